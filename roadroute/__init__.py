@@ -1,0 +1,1 @@
+"""Provably optimal tours over real streets."""

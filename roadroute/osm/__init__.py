@@ -1,0 +1,1 @@
+"""OpenStreetMap data: extracts, downloads, addresses and the cache."""

@@ -1,0 +1,1 @@
+"""A finished plan as a table, a map and exports."""

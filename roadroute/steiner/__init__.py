@@ -1,0 +1,1 @@
+"""Steiner tour problems on abstract graphs. Knows nothing of maps, files or clocks."""

@@ -1,0 +1,1 @@
+"""The formulations of Letchford, Nasiri and Theis, one to a file."""

@@ -1,0 +1,113 @@
+"""A routing problem on an abstract graph. Built and validated once, then trusted."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from roadroute.arrays import Floats, Ints
+
+ANYWHERE = -1  # the end of an open tour; the dispatcher turns it into a node, so no method sees it
+Window = tuple[float, float]
+Goal = Literal["cost", "prizes", "profit"]
+
+
+def tolerance(value: float) -> float:
+    """The rounding error allowed when a cost, bound, load or time is compared with ``value``."""
+    return 1e-6 + 1e-9 * abs(value) if math.isfinite(value) else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Arcs between nodes ``0..size-1``. Costs and times are finite and not negative.
+
+    Parallel arcs, loops and arcs of zero cost or time may all occur.
+    """
+
+    size: int
+    tail: Ints
+    head: Ints
+    cost: Floats
+    time: Floats
+    undirected: bool = False  # arcs 2e and 2e + 1 are the two directions of edge e
+    direct: bool = False  # a matrix instance: each leg is one arc, and no node is merely passed through
+
+
+@dataclass(frozen=True)
+class Customer:
+    """A stop. Several may share a node, the depot's included. Passing a node serves nobody."""
+
+    node: int
+    label: str = ""
+    service: float = 0.0  # time spent there
+    windows: tuple[Window, ...] = ()  # for the start of service; sorted, disjoint; none is always open
+    prize: float | None = None  # none makes the stop compulsory
+    demand: float = 0.0
+    visit_cost: float = 0.0  # what serving it takes from the budget, and from nothing else
+    after: tuple[int, ...] = ()  # customers that must have been served before this one can be
+    group: str | None = None  # one customer of a group is served; at most one if all have prizes
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """One vehicle of a fleet. It makes one trip, or stays unused at no cost."""
+
+    name: str
+    start: int
+    end: int
+    depart: float = 0.0
+    return_by: float = math.inf
+    capacity: float = math.inf
+    fixed_cost: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A walk from ``depot`` to ``end`` that serves customers, leaving at time 0. Waiting is free.
+
+    With ``vehicles`` there is one walk for each, and their own ends, shifts and capacities apply.
+    """
+
+    graph: Graph
+    depot: int
+    end: int
+    customers: tuple[Customer, ...]
+    return_by: float = math.inf  # latest arrival at the end
+    budget: float = math.inf  # on arc costs plus visit costs
+    capacity: float = math.inf
+    vehicles: tuple[Vehicle, ...] = ()
+    # Messages quote times and costs in the caller's own terms.
+    show_time: Callable[[float], str] = field(default="{:g}".format)
+    show_cost: Callable[[float], str] = field(default="{:g}".format)
+
+    @cached_property
+    def goal(self) -> Goal:
+        """Least cost, most prizes within the budget, or most prizes less cost."""
+        if all(customer.prize is None for customer in self.customers):
+            return "cost"
+        return "prizes" if math.isfinite(self.budget) else "profit"
+
+    @cached_property
+    def timed(self) -> bool:
+        """Whether the clock constrains the walk."""
+        deadlines = [self.return_by, *(vehicle.return_by for vehicle in self.vehicles)]
+        return math.isfinite(min(deadlines)) or any(customer.windows for customer in self.customers)
+
+    @cached_property
+    def ordered(self) -> bool:
+        """Whether some customer must follow another."""
+        return any(customer.after for customer in self.customers)
+
+    @cached_property
+    def groups(self) -> tuple[tuple[int, ...], ...]:
+        """The customers of each group."""
+        members: dict[str, list[int]] = {}
+        for index, customer in enumerate(self.customers):
+            if customer.group is not None:
+                members.setdefault(customer.group, []).append(index)
+        return tuple(tuple(group) for group in members.values())
+
+    def objective(self, cost: float, prizes: float) -> float:
+        """The objective of a plan with this cost and these prizes."""
+        return {"cost": cost, "prizes": prizes, "profit": prizes - cost}[self.goal]

@@ -1,0 +1,83 @@
+"""The conditions of one solve: which solver, how long, and who is listening."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from roadroute.progress import Listener, Progress, silent
+
+
+class Stopwatch:
+    """Wall time less the time spent compiling, which happens once per install and is not solving."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pauses = 0
+        self._paused_at = 0.0
+        self._paused_s = 0.0
+
+    def now(self) -> float:
+        with self._lock:
+            return (self._paused_at if self._pauses else time.monotonic()) - self._paused_s
+
+    def pause(self) -> None:
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.monotonic()
+            self._pauses += 1
+
+    def resume(self) -> None:
+        with self._lock:
+            self._pauses -= 1
+            if not self._pauses:
+                self._paused_s += time.monotonic() - self._paused_at
+
+
+STOPWATCH = Stopwatch()
+
+
+@dataclass
+class Flags:
+    """What a run and all its parts have in common."""
+
+    interrupted: bool = False  # Ctrl-C: finish with the best so far
+    bundled_licence: bool = False  # Gurobi solved something on the licence in its wheel
+    warnings: list[str] = field(default_factory=list)
+
+
+class Run:
+    """Methods poll :meth:`expired` several times a second, and :meth:`report` what they find."""
+
+    def __init__(
+        self,
+        time_limit: float = math.inf,
+        solver: str = "auto",
+        reduce: bool = True,
+        listener: Listener = silent,
+        flags: Flags | None = None,
+        clock: Callable[[], float] = STOPWATCH.now,
+    ) -> None:
+        self.solver = solver
+        self.reduce = reduce
+        self.listener = listener
+        self.flags = flags or Flags()
+        self._clock = clock
+        self._deadline = clock() + time_limit
+
+    def remaining(self) -> float:
+        """Seconds left; none after Ctrl-C."""
+        return 0.0 if self.flags.interrupted else max(0.0, self._deadline - self._clock())
+
+    def expired(self) -> bool:
+        return self.remaining() <= 0
+
+    def part(self, seconds: float = math.inf, *, quiet: bool = False) -> "Run":
+        """A run for one phase or subproblem, which ends no later than this one."""
+        listener = silent if quiet else self.listener
+        return Run(min(seconds, self.remaining()), self.solver, self.reduce, listener, self.flags, self._clock)
+
+    def report(self, objective: float | None = None, bound: float | None = None) -> None:
+        """Tell the listener of a better plan or bound, in terms of the problem's objective."""
+        self.listener(Progress("Solving", objective, bound))

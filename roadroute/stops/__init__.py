@@ -1,0 +1,1 @@
+"""Stop lists and vehicle lists, as people save them."""

@@ -1,0 +1,1 @@
+"""The rules of the road: from map data to a graph of legal moves."""

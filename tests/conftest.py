@@ -1,0 +1,45 @@
+"""Every test runs with its own cache and working folder, and can reach loopback only."""
+
+import ipaddress
+import socket
+
+import pytest
+
+
+def _refuse_outside(host):
+    host = host.decode() if isinstance(host, bytes) else host
+    if host in (None, "", "localhost"):
+        return
+    try:
+        if ipaddress.ip_address(host).is_loopback:
+            return
+    except ValueError:
+        pass
+    # pytest.fail raises a BaseException, which no retry loop can swallow.
+    pytest.fail(f"a test tried to reach {host}")
+
+
+@pytest.fixture(autouse=True)
+def isolated(monkeypatch, tmp_path, tmp_path_factory):
+    connect = socket.socket.connect
+
+    def guarded_connect(self, address):
+        if self.family in (socket.AF_INET, socket.AF_INET6):
+            _refuse_outside(address[0])
+        return connect(self, address)
+
+    def guarded(resolve):
+        def lookup(host, *args, **kwargs):
+            _refuse_outside(host)
+            return resolve(host, *args, **kwargs)
+
+        return lookup
+
+    monkeypatch.setattr(socket.socket, "connect", guarded_connect)
+    monkeypatch.setattr(socket, "getaddrinfo", guarded(socket.getaddrinfo))
+    monkeypatch.setattr(socket, "gethostbyname", guarded(socket.gethostbyname))
+    for name in ("http_proxy", "https_proxy", "all_proxy"):
+        monkeypatch.delenv(name, raising=False)
+        monkeypatch.delenv(name.upper(), raising=False)
+    monkeypatch.setenv("ROADROUTE_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+    monkeypatch.chdir(tmp_path)
