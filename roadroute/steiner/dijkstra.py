@@ -1,0 +1,48 @@
+"""Shortest paths by SciPy's Dijkstra, which needs no preparation and so suits small jobs."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from roadroute.arrays import Floats, Ints
+from roadroute.steiner.problem import Graph, tolerance
+
+_CELLS_AT_ONCE = 4_000_000  # bounds the memory that the trees take
+
+
+class Dijkstra:
+    """``arcs`` are those to use: at most one between two nodes, sorted by tail and then head."""
+
+    def __init__(self, graph: Graph, arcs: Ints, weight: Floats) -> None:
+        self._size = graph.size
+        self._arcs = arcs
+        tail, head = graph.tail[arcs].astype(np.int64), graph.head[arcs]
+        self._keys = tail * graph.size + head
+        starts = np.searchsorted(tail, np.arange(graph.size + 1))
+        # Built from its parts, the matrix keeps arcs of weight zero.
+        parts = (weight[arcs], head.astype(np.int32), starts.astype(np.int32))
+        self._matrix = csr_array(parts, shape=(graph.size, graph.size))
+
+    def table(self, nodes: Ints) -> Floats:
+        step = max(1, _CELLS_AT_ONCE // self._size)
+        batches = (nodes[first : first + step] for first in range(0, len(nodes), step))
+        return np.vstack([dijkstra(self._matrix, indices=batch)[:, nodes] for batch in batches])
+
+    def paths(self, sources: Ints, targets: Ints, costs: Floats) -> list[Ints]:
+        found: dict[int, Ints] = {}
+        for source in np.unique(sources):
+            wanted = np.flatnonzero(sources == source)
+            furthest = float(costs[wanted].max())
+            _, before = dijkstra(
+                self._matrix, indices=source, limit=furthest + tolerance(furthest), return_predecessors=True
+            )
+            for pair in wanted.tolist():
+                found[pair] = self._path(before, int(source), int(targets[pair]))
+        return [found[pair] for pair in range(len(sources))]
+
+    def _path(self, before: Ints, source: int, target: int) -> Ints:
+        backwards = [target]
+        while backwards[-1] != source:
+            backwards.append(int(before[backwards[-1]]))
+        nodes = np.array(backwards[::-1], dtype=np.int64)
+        return self._arcs[np.searchsorted(self._keys, nodes[:-1] * self._size + nodes[1:])]

@@ -1,0 +1,126 @@
+"""Picks the method for a problem, and lets no answer out unchecked."""
+
+import math
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from roadroute.errors import InfeasibleError, InputError, SolverError
+from roadroute.steiner.checker import Replay, WrongAnswer, replay
+from roadroute.steiner.legs import TourLegs
+from roadroute.steiner.outcome import Call, Outcome, Route
+from roadroute.steiner.prepare import prepare
+from roadroute.steiner.problem import Problem, tolerance
+from roadroute.steiner.result import Result, conclude
+from roadroute.steiner.run import Run
+
+
+def solve_problem(problem: Problem, model: str, run: Run) -> Result:
+    """Solve with the named model, or with the best method for the problem if it is ``"auto"``."""
+    if problem.vehicles and model != "auto":
+        raise InputError(f"The model {model} is for one vehicle. A fleet needs the model auto.")
+    with _stopping_on_ctrl_c(run):
+        prepared = prepare(problem)
+        outcome = _solve(prepared.problem, model, run)
+    if prepared.problem.goal != problem.goal:  # every stop with a prize was out of reach
+        bound = None if outcome.bound is None else problem.objective(outcome.bound, 0.0)
+        outcome = replace(outcome, bound=bound)
+    routes = [prepared.restore(route) for route in outcome.routes]
+    if prepared.problem.budget != problem.budget:
+        _hold_to_budget(prepared.given, routes[0], outcome, prepared.problem.goal == problem.goal)
+    replays = _tidied(prepared.given, replay(prepared.given, routes))
+    if prepared.given.graph is not problem.graph:
+        replays = tuple(_without_sink(done, problem.graph.size) for done in replays)
+    return conclude(problem, model, outcome, replays)
+
+
+def _solve(problem: Problem, model: str, run: Run) -> Outcome:
+    # Each method is imported when it is needed, to keep the others off the start-up time.
+    if not problem.customers and problem.vehicles:
+        return Outcome((), 0.0, proven=True)
+    if not problem.customers and not problem.timed:
+        legs = TourLegs(problem)
+        return Outcome((legs.route([]),), float(legs.cost[0, 0]), proven=True)
+    if model != "auto" and problem.customers:
+        from roadroute.steiner.models import solve_model
+
+        return solve_model(model, problem, run)
+    if problem.vehicles:
+        from roadroute.steiner.search.fleet import solve_fleet
+
+        return solve_fleet(problem, run)
+    if problem.timed:
+        from roadroute.steiner.search.windows import solve_windows
+
+        return solve_windows(problem, run)
+    if problem.goal != "cost" or problem.ordered or problem.groups:
+        from roadroute.steiner.search.selective import solve_selective
+
+        return solve_selective(problem, run)
+    from roadroute.steiner.search.tour import solve_tour
+
+    return solve_tour(problem, run)
+
+
+@contextmanager
+def _stopping_on_ctrl_c(run: Run) -> Iterator[None]:
+    """The first Ctrl-C ends the search, as the time limit would; a second one aborts."""
+    ours = threading.current_thread() is threading.main_thread()
+    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        run.flags.interrupted = True
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _hold_to_budget(problem: Problem, route: Route, outcome: Outcome, bounds_cost: bool) -> None:
+    visits = sum(problem.customers[call.customer].visit_cost for call in route.calls)
+    spent = visits + float(problem.graph.cost[list(route.arcs)].sum())
+    limit, show = problem.budget + tolerance(problem.budget), problem.show_cost
+    if spent <= limit:
+        return
+    bound = outcome.bound if bounds_cost and outcome.bound is not None else -math.inf
+    least = spent if outcome.proven else visits + bound
+    if least > limit:
+        raise InfeasibleError(
+            f"Serving the stops takes at least {show(least)}, and the budget is {show(problem.budget)}. "
+            "Give prizes to the stops that may be left out."
+        )
+    raise SolverError(
+        f"The best tour found in time takes {show(spent)}, over the budget of {show(problem.budget)}. "
+        "A longer time limit may find one that fits."
+    )
+
+
+def _tidied(problem: Problem, replays: tuple[Replay, ...]) -> tuple[Replay, ...]:
+    """Serve each stop when it is first passed, if that does no harm: neighbours then come in a row."""
+    try:
+        tidy = replay(problem, [_at_first_pass(problem, done) for done in replays])
+    except WrongAnswer:
+        return replays
+    pairs = zip(tidy, replays, strict=True)
+    return tuple(new if new.finish <= old.finish + tolerance(old.finish) else old for new, old in pairs)
+
+
+def _at_first_pass(problem: Problem, done: Replay) -> Route:
+    first = {node: position for position, node in reversed(list(enumerate(done.walk)))}
+    calls = [Call(index, first[problem.customers[index].node]) for index, _ in done.route.calls]
+    if not (problem.timed or problem.ordered):
+        calls.sort()  # stops at one door keep the order of the list
+    return replace(done.route, calls=tuple(sorted(calls, key=lambda call: call.position)))
+
+
+def _without_sink(done: Replay, sink: int) -> Replay:
+    if done.walk[-1] != sink:
+        return done
+    return replace(done, route=replace(done.route, arcs=done.route.arcs[:-1]), walk=done.walk[:-1])

@@ -1,0 +1,103 @@
+"""Cheapest paths between the points of a problem."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from roadroute.arrays import Floats, Ints
+from roadroute.steiner.dijkstra import Dijkstra
+from roadroute.steiner.outcome import Call, Route
+from roadroute.steiner.problem import Graph, Problem
+
+Pairs = Sequence[tuple[int, int]]
+
+
+class _Router(Protocol):
+    def table(self, nodes: Ints) -> Floats: ...
+
+    def paths(self, sources: Ints, targets: Ints, costs: Floats) -> list[Ints]: ...
+
+
+class _Direct:
+    """Legs of a matrix instance: one arc each."""
+
+    def __init__(self, graph: Graph, arcs: Ints, weight: Floats) -> None:
+        self._arc = np.full((graph.size, graph.size), -1, dtype=np.int32)
+        self._arc[graph.tail[arcs], graph.head[arcs]] = arcs
+        self._weight = np.append(weight, np.inf)  # arc -1 is the missing one
+
+    def table(self, nodes: Ints) -> Floats:
+        cost = self._weight[self._arc[np.ix_(nodes, nodes)]]
+        np.fill_diagonal(cost, 0.0)
+        return cost
+
+    def paths(self, sources: Ints, targets: Ints, costs: Floats) -> list[Ints]:
+        return list(self._arc[sources, targets][:, None])
+
+
+def _best_of_parallel(graph: Graph, weight: Floats) -> Ints:
+    """The lightest arc between each two nodes, loops aside, sorted by tail and then head."""
+    key = graph.tail.astype(np.int64) * graph.size + graph.head
+    order = np.lexsort((graph.cost + graph.time, weight, key))
+    first = np.diff(key[order], prepend=-1) != 0
+    return order[first & (graph.tail[order] != graph.head[order])]
+
+
+def _router(graph: Graph, weight: Floats, points: int) -> _Router:
+    arcs = _best_of_parallel(graph, weight)
+    if graph.direct:
+        return _Direct(graph, arcs, weight)
+    return Dijkstra(graph, arcs, weight)
+
+
+class Legs:
+    """``cost[i, j]`` is the least weight of a path from ``nodes[i]`` to ``nodes[j]``, or infinite."""
+
+    def __init__(self, graph: Graph, nodes: Sequence[int] | Ints, weight: Floats | None = None) -> None:
+        self.nodes = np.asarray(nodes, dtype=np.int64)
+        distinct, index = np.unique(self.nodes, return_inverse=True)
+        self._router = _router(graph, graph.cost if weight is None else weight, len(distinct))
+        self.cost: Floats = self._router.table(distinct)[np.ix_(index, index)]
+
+    def paths(self, pairs: Pairs | Ints) -> list[Ints]:
+        """The arcs of the path of each pair, which must have one. Ask for many at once."""
+        rows, columns = np.asarray(pairs, dtype=np.int64).reshape(-1, 2).T
+        costs = self.cost[rows, columns]
+        if not np.isfinite(costs).all():
+            raise ValueError("asked for a path that does not exist")
+        found: list[Ints] = [np.empty(0, dtype=np.int64)] * len(rows)
+        moving = np.flatnonzero(self.nodes[rows] != self.nodes[columns])
+        paths = self._router.paths(self.nodes[rows[moving]], self.nodes[columns[moving]], costs[moving])
+        for position, path in zip(moving, paths, strict=True):
+            found[position] = path
+        return found
+
+    def arcs(self, i: int, j: int) -> Ints:
+        return self.paths([(i, j)])[0]
+
+
+class TourLegs:
+    """A problem as a square matrix: row 0 is the depot, column 0 the end, and customer c is c + 1."""
+
+    def __init__(self, problem: Problem, weight: Floats | None = None) -> None:
+        nodes = [problem.depot, *(customer.node for customer in problem.customers), problem.end]
+        self._legs = Legs(problem.graph, nodes, weight)
+        self._end = len(nodes) - 1
+        self.cost: Floats = self._legs.cost[:-1, :-1].copy()
+        self.cost[:, 0] = self._legs.cost[:-1, -1]
+
+    def paths(self, pairs: Pairs | Ints) -> list[Ints]:
+        return self._legs.paths([(i, j or self._end) for i, j in pairs])
+
+    def route(self, order: Sequence[int]) -> Route:
+        """The route that serves these customers, in this order, over cheapest paths."""
+        points = [0, *(customer + 1 for customer in order)]
+        return join(order, self.paths(list(zip(points, [*points[1:], 0], strict=True))))
+
+
+def join(order: Sequence[int], paths: Sequence[Ints], vehicle: int = 0) -> Route:
+    """The route along ``paths``, one to each customer of ``order`` and a last one to the end."""
+    positions = np.cumsum([len(path) for path in paths[:-1]], dtype=np.int64).tolist()
+    calls = tuple(Call(int(customer), at) for customer, at in zip(order, positions, strict=True))
+    return Route(tuple(int(arc) for path in paths for arc in path), calls, vehicle)

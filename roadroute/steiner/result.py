@@ -1,0 +1,67 @@
+"""A method's answer once the checker has passed it."""
+
+import math
+from dataclasses import dataclass
+
+from roadroute.steiner.checker import Replay, WrongAnswer
+from roadroute.steiner.outcome import ModelSize, Outcome
+from roadroute.steiner.problem import Problem, tolerance
+
+_SOLVER_NOISE = 1e-6  # how far, relatively, a solver's own figure may lie from the replayed one
+
+
+@dataclass(frozen=True)
+class Result:
+    """Checked routes, and how sure it is that they are the best."""
+
+    status: str  # "optimal" or "feasible"
+    model: str
+    solver: str
+    objective: float
+    bound: float | None
+    cost: float
+    prizes: float
+    replays: tuple[Replay, ...]
+    skipped: tuple[int, ...]  # customers
+    size_before: ModelSize | None
+    size_after: ModelSize | None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+def relative_gap(objective: float, bound: float | None) -> float | None:
+    """The distance between objective and bound, as a fraction of the larger in size."""
+    if bound is None:
+        return None
+    return 0.0 if bound == objective else abs(objective - bound) / max(abs(objective), abs(bound))
+
+
+def conclude(problem: Problem, model: str, outcome: Outcome, replays: tuple[Replay, ...]) -> Result:
+    """Take every figure from the replay, and say optimal only if the method's bound agrees with it."""
+    cost = float(sum(done.cost for done in replays))
+    prizes = float(sum(done.prizes for done in replays))
+    objective = problem.objective(cost, prizes)
+    bound = float(outcome.bound) if outcome.bound is not None and math.isfinite(outcome.bound) else None
+    proven = False
+    if bound is not None:
+        room = objective - bound if problem.goal == "cost" else bound - objective
+        noise = 10 * tolerance(objective) + _SOLVER_NOISE * max(cost, abs(prizes))
+        if room < -noise:
+            raise WrongAnswer(f"the bound {bound} is on the wrong side of the objective {objective}")
+        proven = room <= (noise if outcome.proven else 0.0)
+    served = {service.customer for done in replays for service in done.services}
+    return Result(
+        status="optimal" if proven else "feasible",
+        model=model,
+        solver=outcome.solver,
+        objective=objective,
+        bound=objective if proven else bound,
+        cost=cost,
+        prizes=prizes,
+        replays=replays,
+        skipped=tuple(index for index in range(len(problem.customers)) if index not in served),
+        size_before=outcome.size_before,
+        size_after=outcome.size_after,
+    )
