@@ -1,0 +1,116 @@
+"""Gurobi, on whichever licence gurobipy finds."""
+
+import math
+import re
+from pathlib import Path
+
+import gurobipy as gp
+import numpy as np
+from gurobipy import GRB
+
+from roadroute.errors import SolverError
+from roadroute.steiner.solvers.job import Job, UnlicensedError
+from roadroute.steiner.solvers.mip import Cut, MipResult
+
+BUNDLED_LIMIT = 2000  # variables, and constraints
+_FINISHED = (GRB.OPTIMAL, GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF)
+
+
+def solve(job: Job) -> MipResult:
+    """Solve the job, or raise UnlicensedError and leave in it what was found until then."""
+    try:
+        environment = gp.Env(params={"OutputFlag": 0})
+    except gp.GurobiError as error:
+        raise UnlicensedError(f"it has no usable licence ({str(error).rstrip('.')})") from error
+    try:
+        with environment, gp.Model(env=environment) as model:
+            bundled = _is_bundled(model)
+            if bundled and max(job.mip.rows.matrix.shape) > BUNDLED_LIMIT:
+                raise UnlicensedError(f"the licence bundled with gurobipy stops at {BUNDLED_LIMIT:,} of each")
+            if job.run.expired():
+                return job.result("gurobi", finished=False)
+            finished = _optimize(model, _load(model, job), job)
+    except gp.GurobiError as error:
+        if error.errno in (GRB.Error.NO_LICENSE, GRB.Error.SIZE_LIMIT_EXCEEDED):
+            raise UnlicensedError("its licence does not hold the model") from error
+        raise SolverError(f"Gurobi failed: {error}. Try --solver scip.") from error
+    job.run.flags.bundled_licence |= bundled
+    return job.result("gurobi", finished)
+
+
+def _is_bundled(model: gp.Model) -> bool:
+    """Gurobi does not say which licence it took, but it does say when that one ends."""
+    for path in Path(gp.__file__).parent.rglob("gurobi.lic"):
+        ends = re.search(r"EXPIRATION=(\d+)-(\d+)-(\d+)", path.read_text())
+        if ends and int("".join(ends.groups())) == model.getAttr("LicenseExpiration"):
+            return True
+    return False
+
+
+def _load(model: gp.Model, job: Job) -> list[gp.Var]:
+    mip, rows = job.mip, job.mip.rows
+    kinds = np.where(mip.integer, GRB.INTEGER, GRB.CONTINUOUS)
+    block = model.addMVar(len(kinds), lb=mip.lower, ub=mip.upper, obj=mip.objective, vtype=kinds)
+    model.ModelSense = GRB.MAXIMIZE if mip.maximize else GRB.MINIMIZE
+    model.ObjCon = mip.offset
+    equal = rows.lower == rows.upper
+    for sense, side, chosen in (
+        ("=", rows.lower, equal),
+        (">", rows.lower, ~equal),
+        ("<", rows.upper, ~equal),
+    ):
+        picked = np.flatnonzero(chosen & np.isfinite(side))
+        if len(picked):
+            model.addMConstr(rows.matrix[picked], block, sense, side[picked])
+    if job.best is not None:
+        block.Start = job.best
+    settings: dict[str, float] = {"MIPGap": 0, "MIPGapAbs": 0, "IntFeasTol": 1e-7}
+    if job.separate:
+        settings |= {"LazyConstraints": 1, "PreCrush": 1}
+    if job.lean:
+        settings["Heuristics"] = 0
+    if job.cutoff is not None:
+        settings["Cutoff"] = job.cutoff
+    for name, value in settings.items():
+        model.setParam(name, value)
+    model.update()
+    return model.getVars()
+
+
+def _optimize(model: gp.Model, variables: list[gp.Var], job: Job) -> bool:
+    def callback(_: gp.Model, where: int) -> None:
+        try:
+            _visit(model, variables, job, where)
+        except BaseException as failure:
+            job.failure = failure
+            model.terminate()
+
+    job.watch(lambda: model.optimize(callback), model.terminate)
+    if model.Status not in (*_FINISHED, GRB.INTERRUPTED):
+        raise SolverError(f"Gurobi gave up with status {model.Status}. Try --solver scip.")
+    if model.SolCount:
+        job.found(np.array(model.getAttr("X", variables)))
+    return model.Status in _FINISHED
+
+
+def _visit(model: gp.Model, variables: list[gp.Var], job: Job, where: int) -> None:
+    def add(cuts: list[Cut]) -> None:
+        for cut in cuts:
+            level = gp.LinExpr(cut.coefficients.tolist(), [variables[j] for j in cut.columns])
+            if math.isfinite(cut.lower):
+                model.cbLazy(level >= cut.lower)
+            if math.isfinite(cut.upper):
+                model.cbLazy(level <= cut.upper)
+
+    if where == GRB.Callback.MIP:
+        job.bounded(model.cbGet(GRB.Callback.MIP_OBJBND))
+    elif where == GRB.Callback.MIPSOL:
+        values = np.array(model.cbGetSolution(variables))
+        if cuts := job.cuts(values, True):
+            add(cuts)
+        elif not job.failure:
+            job.found(values)
+    elif where == GRB.Callback.MIPNODE:
+        job.bounded(model.cbGet(GRB.Callback.MIPNODE_OBJBND))
+        if job.separate and model.cbGet(GRB.Callback.MIPNODE_STATUS) == GRB.OPTIMAL:
+            add(job.cuts(np.array(model.cbGetNodeRel(variables)), False))
