@@ -1,34 +1,130 @@
 """A stop as the user gave it."""
 
-from collections.abc import Mapping
+import datetime as dt
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
+from roadroute.errors import InputError
+from roadroute.stops.cells import is_blank, lines_of, text_of
+from roadroute.stops.positions import check_position, parse_degrees
+from roadroute.stops.quantities import parse_amount, parse_minutes
+from roadroute.stops.windows import pair_times, parse_ranges
+
 ClockWindow = tuple[float | None, float | None]  # seconds after midnight; None is unbounded
+Time = str | dt.time | dt.datetime
+
+_NUMBERS: dict[str, Callable[[object], float]] = {
+    "lat": lambda value: parse_degrees(value, "NS"),
+    "lon": lambda value: parse_degrees(value, "EW"),
+    "service": parse_minutes,
+    "prize": parse_amount,
+    "demand": parse_amount,
+}
 
 
 @dataclass(frozen=True)
 class Stop:
-    """A place to visit: an address or a position, and what must hold there."""
+    """A place to visit: an address or a position, and what must hold there.
+
+    Parameters
+    ----------
+    name
+        What the map and the sheets call it.
+    address, lat, lon
+        An address, a position in degrees, or both. With both, the position decides.
+    opens, closes
+        When service may start: ``"9:00"``, ``"2pm"`` or a ``datetime.time``. Either may be left out.
+        Two lists give several windows.
+    service
+        Minutes spent there. None takes the default of the settings.
+    prize
+        Makes the stop optional, and is earned by serving it.
+    demand
+        What it takes of a vehicle's capacity.
+    after
+        The names of the stops that must come first.
+    group
+        A label. One stop of each group is served.
+    window
+        Windows as ranges, such as ``"9-12; 14-17"``.
+    row, source
+        The number and the cells of the row that the stop was read from.
+
+    Raises
+    ------
+    InputError
+        Naming every value that cannot be used.
+    """
 
     name: str = ""
     address: str | None = None
     lat: float | None = None
     lon: float | None = None
-    opens: str | None = None
-    closes: str | None = None
-    service: float | None = None  # minutes; None takes the default of the settings
+    opens: Time | Sequence[Time | None] | None = None
+    closes: Time | Sequence[Time | None] | None = None
+    service: float | None = None
     prize: float | None = None
     demand: float | None = None
-    after: tuple[str, ...] = ()  # names of the stops that come first
+    after: Sequence[str] = ()
     group: str | None = None
-    row: int | None = None  # in the user's file, as their editor numbers it
-    source: Mapping[str, object] = field(default_factory=dict)  # the user's whole row, by column
+    window: str | Sequence[str | tuple[Time | None, Time | None]] | None = field(default=None, kw_only=True)
+    row: int | None = field(default=None, kw_only=True)
+    source: Mapping[str, object] = field(default_factory=dict, kw_only=True, compare=False, repr=False)
 
-    @property
+    def __post_init__(self) -> None:
+        self._tidy()
+        faults = self._read_numbers() or self._place_faults()
+        try:
+            _ = self.windows
+        except ValueError as error:
+            faults.append(str(error))
+        if faults:
+            raise InputError(f"{label_of(self.row, self.name or self.address)}: {'; '.join(faults)}")
+
+    def _tidy(self) -> None:
+        after = ";".join(lines_of(self.after)).split(";") if isinstance(self.after, str) else self.after
+        tidy = {
+            "name": text_of(self.name),
+            "address": ", ".join(line.strip(", ") for line in lines_of(self.address)) or None,
+            "after": tuple(lines_of(after)),
+            "group": text_of(self.group) or None,
+            "source": dict(self.source),
+        }
+        for name in ("opens", "closes", "window"):
+            if isinstance(times := getattr(self, name), list):
+                tidy[name] = tuple(times)
+        vars(self).update(tidy)
+
+    def _read_numbers(self) -> list[str]:
+        faults = []
+        for name, parse in _NUMBERS.items():
+            value = getattr(self, name)
+            try:
+                vars(self)[name] = None if is_blank(value) else parse(value)
+            except ValueError as error:
+                faults.append(f"{name}: {error}")
+        return faults
+
+    def _place_faults(self) -> list[str]:
+        if self.lat is None and self.lon is None:
+            return [] if self.address else ["it has neither an address nor a position"]
+        if self.lat is None or self.lon is None:
+            return ["it has only one of lat and lon"]
+        try:
+            check_position(self.lat, self.lon)
+        except ValueError as error:
+            return [str(error)]
+        return []
+
+    @cached_property
     def windows(self) -> tuple[ClockWindow, ...]:
-        """The windows as written; one may close before it opens, across midnight."""
-        return ()
+        """Each window in seconds after midnight, None being unbounded. One may run across midnight."""
+        spans = pair_times(self.opens, self.closes) + parse_ranges(self.window)
+        return tuple(
+            (opens.seconds if opens else None, closes.seconds if closes else None) for opens, closes in spans
+        )
 
     @property
     def title(self) -> str:
@@ -38,7 +134,14 @@ class Stop:
     @property
     def label(self) -> str:
         """What to call the stop in a message."""
-        return self.title if self.row is None else f"row {self.row} ({self.title})"
+        return label_of(self.row, self.title)
+
+
+def label_of(row: int | None, title: str | None) -> str:
+    """What to call a row in a message, even one that makes no stop."""
+    if row is None:
+        return title or "a stop"
+    return f"row {row} ({title})" if title else f"row {row}"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,45 @@
+"""The content of a cell, which may be text or a value from a spreadsheet or a frame."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060\u00ad\x1a"))
+_PLACEHOLDERS = frozenset({"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "nat", "null", "none", "\\n"})
+
+
+def text_of(cell: object) -> str:
+    """The cell as one tidy line."""
+    if cell is None or (isinstance(cell, float) and math.isnan(cell)):
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    text = unicodedata.normalize("NFC", str(cell).translate(_INVISIBLE))
+    guarded = re.fullmatch(r'="([^"]*)"|\'([-+=@]?[\d.,:]+)', text.strip())  # kept as text for Excel's sake
+    return " ".join((guarded[1] or guarded[2] or "" if guarded else text).split())
+
+
+def lines_of(cell: object) -> list[str]:
+    """The tidy lines of a cell, or the items of a list."""
+    if isinstance(cell, str):
+        cell = cell.splitlines()
+    return [text for part in (cell if isinstance(cell, list | tuple) else [cell]) if (text := text_of(part))]
+
+
+def is_blank(cell: object) -> bool:
+    """Whether the cell is empty, or says that it is."""
+    return text_of(cell).lower() in _PLACEHOLDERS or (isinstance(cell, list | tuple) and not cell)
+
+
+def readable_by(parse: Callable[[object], object]) -> Callable[[object], bool]:
+    """A test of whether ``parse`` accepts a cell."""
+
+    def readable(cell: object) -> bool:
+        try:
+            parse(cell)
+        except ValueError:
+            return False
+        return True
+
+    return readable
