@@ -1,0 +1,26 @@
+"""CSV that opens cleanly in a spreadsheet."""
+
+import csv
+import io
+import re
+
+from roadroute.report.columns import Plain, plain
+from roadroute.report.exports.rows import table
+from roadroute.report.plan import Plan
+
+_FORMULA = re.compile(r"\s*[=+\-@]")
+_NUMBER = re.compile(r"\s*[+-][\d\s.,]*")  # a coordinate or a phone number can compute nothing
+
+
+def render(plan: Plan) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_inert, row) for row in table(plan, plan._trips, plan._skipped))
+    return text.getvalue().encode("utf-8-sig", "replace")  # without the BOM, Excel garbles accents
+
+
+def _inert(cell: object) -> Plain:
+    """CSV has no types, so only a leading apostrophe stops a spreadsheet from running text as a formula."""
+    value = plain(cell)
+    if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
+        return f"'{value}"
+    return value

@@ -1,0 +1,87 @@
+"""Excel: the whole plan, a sheet for each driver of a fleet, the directions and the summary."""
+
+import datetime
+import io
+import re
+from collections.abc import Sequence
+
+from openpyxl import Workbook
+from openpyxl.styles import Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from roadroute.report import summary, wording
+from roadroute.report.columns import plain
+from roadroute.report.directions import trip_directions
+from roadroute.report.exports.rows import table
+from roadroute.report.links import trip_links
+from roadroute.report.plan import Plan
+
+_TITLE_LENGTH = 31  # Excel's limit for the name of a sheet
+
+
+def render(plan: Plan) -> bytes:
+    book = Workbook()
+    book.remove(book.active)
+    _add_sheet(book, "Plan", table(plan, plan._trips, plan._skipped))
+    for trip in plan._trips if plan._fleet else ():
+        name = re.sub(r"[\\/*?:\[\]']", " ", f"{trip.vehicle} {summary.driver(trip)}")
+        _add_sheet(book, name[:_TITLE_LENGTH].strip(), table(plan, [trip]))
+    _add_sheet(book, "Directions", _directions(plan))
+    _add_sheet(book, "Summary", _summary(plan))
+    for label, link in book["Summary"].iter_rows(max_col=2):
+        if label.value.startswith("Google Maps") and link.value:
+            link.hyperlink, link.style = link.value, "Hyperlink"
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def _directions(plan: Plan) -> list[list[object]]:
+    rows: list[list[object]] = [["vehicle", "order", "to", "instruction", "distance"]]
+    for trip in plan._trips:
+        for halt, steps in zip(trip.halts, trip_directions(trip), strict=True):
+            where = [summary.driver(trip), halt.number or halt.role, halt.visit.site.stop.title]
+            rows += [
+                [*where, step.text, wording.distance(step.distance_m, plan._output.units)] for step in steps
+            ]
+    return rows if plan._fleet else [row[1:] for row in rows]
+
+
+def _summary(plan: Plan) -> list[list[object]]:
+    rows: list[list[object]] = [["Plan", summary.title(plan)], ["Totals", summary.totals(plan)]]
+    rows += [["Status", summary.verdict(plan)], ["Solved for", summary.aim(plan)]]
+    rows += [["Note", note] for note in (summary.saving(plan), *summary.remarks(plan)) if note]
+    for trip in plan._trips:
+        rows.append(["Route", f"{summary.driver(trip)}: {summary.trip_totals(plan, trip)}"])
+        rows += [
+            [f"Google Maps, {link.first} to {link.last}", link.url] for link in trip_links(trip, plan._mode)
+        ]
+    return [*rows, ["Credit", summary.CREDIT]]
+
+
+def _add_sheet(book: Workbook, title: str, rows: Sequence[Sequence[object]]) -> None:
+    sheet = book.create_sheet(title)
+    for row in rows:
+        sheet.append([_value(cell) for cell in row])
+    for column, cells in enumerate(sheet.iter_cols(), 1):
+        for cell in cells:
+            if isinstance(cell.value, str):
+                if cell.data_type != "s":  # text that looks like a formula or an error stays text
+                    cell.data_type, cell.quotePrefix = "s", True
+            elif isinstance(cell.value, datetime.time):
+                cell.number_format = "hh:mm"
+        cells[0].font, cells[0].fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1B2437")
+        widest = max(len(str(cell.value or "")) for cell in cells)
+        sheet.column_dimensions[get_column_letter(column)].width = min(widest + 2, 60)
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+
+
+def _value(cell: object) -> object:
+    value = plain(cell)
+    if value and isinstance(cell, datetime.date | datetime.time) and not getattr(cell, "tzinfo", None):
+        return cell
+    if isinstance(value, str):
+        return "\n".join(map(wording.one_line, value.splitlines()))
+    return str(value) if isinstance(value, int) and abs(value) >= 10**15 else value  # Excel keeps 15 digits

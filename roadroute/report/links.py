@@ -1,0 +1,49 @@
+"""Google Maps links that cover a trip, each starting where the one before ends."""
+
+from dataclasses import dataclass
+from urllib.parse import urlencode
+
+from roadroute.report.itinerary import Halt, Site, Trip
+
+_WAYPOINTS = 3  # all that a phone's browser takes; Google drops any more without a word
+_TRAVEL_MODES = {"drive": "driving", "bike": "bicycling", "walk": "walking"}
+
+
+@dataclass(frozen=True)
+class Link:
+    """The part of a trip between two marks of its sheet."""
+
+    first: str
+    last: str
+    url: str
+
+
+def trip_links(trip: Trip, mode: str) -> list[Link]:
+    doors: list[Halt] = []
+    for halt in trip.halts:
+        if not doors or _position(halt.visit.site) != _position(doors[-1].visit.site):
+            doors.append(halt)
+    links = []
+    for index in range(0, len(doors) - 1, _WAYPOINTS + 1):
+        part = doors[index : index + _WAYPOINTS + 2]
+        origin, *waypoints, destination = (_position(halt.visit.site) for halt in part)
+        url = _url(mode, origin=origin, destination=destination, waypoints="|".join(waypoints))
+        links.append(Link(part[0].mark, part[-1].mark, url))
+    return links
+
+
+def link_to(site: Site, mode: str) -> str:
+    """From wherever the driver is to one stop."""
+    return _url(mode, destination=_position(site))
+
+
+def _position(site: Site) -> str:
+    # The point on the street, so that Google does not pick another side of the block.
+    return f"{site.snap.lat:.6f},{site.snap.lon:.6f}"
+
+
+def _url(mode: str, **places: str) -> str:
+    query = {"api": "1", **{key: value for key, value in places.items() if value}}
+    return "https://www.google.com/maps/dir/?" + urlencode(
+        query | {"travelmode": _TRAVEL_MODES[mode]}, safe=","
+    )

@@ -1,0 +1,117 @@
+"""The plan on a terminal, however narrow, and whatever its encoding."""
+
+import unicodedata
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from roadroute.report import summary, wording
+from roadroute.report.itinerary import Halt, Trip
+from roadroute.report.plan import Plan
+from roadroute.steiner.outcome import ModelSize
+
+_LICENCE = "Gurobi's bundled licence is not for production use; `solver: scip` avoids it."
+_NAME_WIDTH = 16  # with less room for names than this, a table gives way to lines
+
+
+def print_plan(plan: Plan, console: Console) -> None:
+    """Print the stops in order, and then the verdict, where it stays in sight after a long list."""
+    _say(console, summary.title(plan), "bold")
+    if plan._stop_list.columns:
+        taken = ", ".join(f'{meaning} = "{column}"' for meaning, column in plan._stop_list.columns.items())
+        _say(console, f"Columns: {taken}", "dim")
+    for trip in plan._trips:
+        console.print()
+        if plan._fleet:
+            _say(console, f"{summary.driver(trip)}: {summary.trip_totals(plan, trip)}", "bold")
+        _print_trip(trip, plan._output.units, console)
+    console.print()
+    if remarks := summary.remarks(plan):
+        for remark in remarks:
+            _say(console, remark, "yellow")
+        console.print()
+    colour = "green" if plan.status == "optimal" else "yellow"
+    _say(console, f"{summary.totals(plan)}: {summary.verdict(plan)}", f"bold {colour}")
+    if saving := summary.saving(plan):
+        _say(console, saving)
+    for line in _method(plan):
+        _say(console, line, "dim")
+
+
+def _method(plan: Plan) -> list[str]:
+    lines = [f"Solved for {summary.aim(plan)} (model {plan.model}, solver {plan.solver})."]
+    if plan.status != "optimal":
+        ending = (
+            "Interrupted before a proof." if plan._interrupted else "A longer --time-limit may do better."
+        )
+        if plan.bound is not None:
+            bound = summary.cost(plan, plan.bound) if plan._goal == "cost" else wording.amount(plan.bound)
+            ending = f"No plan can beat {bound}. {ending}"
+        lines.append(ending)
+    if plan._size_before:
+        lines.append(f"Model before reduction: {_size(plan._size_before)}.")
+    if plan._size_after:
+        lines.append(
+            f"Model {'after reduction' if plan._size_before else 'size'}: {_size(plan._size_after)}."
+        )
+    return [*lines, _LICENCE] if plan._bundled_licence else lines
+
+
+def _size(size: ModelSize) -> str:
+    graph = f"{size.nodes:,} nodes, {size.arcs:,} arcs"
+    return f"{size.variables:,} variables, {size.constraints:,} constraints ({graph})"
+
+
+def _print_trip(trip: Trip, units: str, console: Console) -> None:
+    rows = [_cells(halt, units) for halt in trip.halts]
+    headers = [header for header in rows[0] if any(row[header] for row in rows)]
+    widths = {header: max(len(header), *(len(row[header]) for row in rows)) for header in headers}
+    widths["Stop"] = min(widths["Stop"], _NAME_WIDTH) if console.is_terminal else widths["Stop"]
+    # In a pipe no name is ever folded, so that it can be searched for.
+    if sum(widths.values()) + 2 * len(headers) > console.width:
+        for row in rows:
+            rest = ", ".join(f"{header.lower()} {row[header]}" for header in headers[3:] if row[header])
+            _say(console, f"{row['#']:>5} {row['Time']} {row['Stop']}" + (f" ({rest})" if rest else ""))
+        return
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for header in headers:
+        left = header in ("Time", "Stop", "Window")
+        table.add_column(
+            header, justify="left" if left else "right", no_wrap=header != "Stop", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(_text(console, row[header]) for header in headers))
+    console.print(table)
+
+
+def _cells(halt: Halt, units: str) -> dict[str, str]:
+    visit = halt.visit
+    moved = halt.role != "start"
+    return {
+        "#": halt.mark,
+        "Time": wording.clock(visit.arrive_s),
+        "Stop": visit.site.stop.title + (" (?)" if visit.site.doubt else ""),
+        "Distance": wording.distance(visit.leg.distance_m, units) if moved else "",
+        "Travel": wording.duration(visit.leg.drive_s) if moved else "",
+        "Window": wording.windows(visit.windows),
+        "Wait": wording.duration(visit.wait_s) if visit.wait_s >= 1 else "",
+        "Leave": wording.clock(visit.leave_s) if visit.leave_s - visit.arrive_s >= 1 else "",
+    }
+
+
+def _say(console: Console, line: str, style: str = "") -> None:
+    console.print(_text(console, line, style), soft_wrap=True)
+
+
+def _text(console: Console, line: str, style: str = "") -> Text:
+    """Text that is never read as markup, in characters that the terminal has."""
+    return Text("".join(_nearest(letter, console.encoding) for letter in wording.one_line(line)), style)
+
+
+def _nearest(letter: str, encoding: str) -> str:
+    if letter.encode(encoding, "ignore"):
+        return letter
+    unaccented = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
+    return unaccented or "?"

@@ -1,0 +1,57 @@
+"""Figures and foreign text, as people read them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+DAY_S = 86_400
+METRES = {"km": 1000.0, "miles": 1609.344}
+_FOOT_M = 0.3048
+# Control codes could drive a terminal or break XML, and direction overrides reorder the rest of a line.
+_UNSHOWABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
+
+
+def one_line(text: object) -> str:
+    """Text from a user or from the map, with nothing in it but visible characters and spaces."""
+    return _UNSHOWABLE.sub(" ", str(text))
+
+
+def distance(metres: float, units: str) -> str:
+    if units == "miles":
+        miles = metres / METRES[units]
+        return f"{metres / _FOOT_M:.0f} ft" if miles < 0.1 else f"{miles:,.1f} mi"
+    return f"{metres:.0f} m" if metres < 999.5 else f"{metres / 1000:,.1f} km"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 59.5:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def clock(seconds: float) -> str:
+    """``08:04``, and ``00:30+1`` on the next day, as in a timetable."""
+    days, minutes = divmod(round(seconds) // 60, 24 * 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f"{days:+}" if days else "")
+
+
+def windows(spans: Iterable[tuple[float, float]]) -> str:
+    texts = []
+    for opens, closes in spans:
+        if math.isfinite(opens) and math.isfinite(closes):
+            texts.append(f"{clock(opens % DAY_S)}-{clock(closes % DAY_S)}")
+        elif math.isfinite(opens):
+            texts.append(f"from {clock(opens % DAY_S)}")
+        elif math.isfinite(closes):
+            texts.append(f"by {clock(closes % DAY_S)}")
+    return ", ".join(dict.fromkeys(texts))
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def amount(value: float) -> str:
+    """A load, a prize or money."""
+    return f"{value:,.2f}".removesuffix(".00")
