@@ -5,23 +5,21 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.problem import Graph, tolerance
+from roadroute.steiner.problem import tolerance
 
 _CELLS_AT_ONCE = 4_000_000  # bounds the memory that the trees take
 
 
 class Dijkstra:
-    """``arcs`` are those to use: at most one between two nodes, sorted by tail and then head."""
+    """Takes at most one arc between two nodes, sorted by tail and then head. Paths list their ``ids``."""
 
-    def __init__(self, graph: Graph, arcs: Ints, weight: Floats) -> None:
-        self._size = graph.size
-        self._arcs = arcs
-        tail, head = graph.tail[arcs].astype(np.int64), graph.head[arcs]
-        self._keys = tail * graph.size + head
-        starts = np.searchsorted(tail, np.arange(graph.size + 1))
+    def __init__(self, size: int, tail: Ints, head: Ints, weight: Floats, ids: Ints) -> None:
+        self._size = size
+        self._arcs = ids
+        self._keys = tail.astype(np.int64) * size + head
+        starts = np.searchsorted(tail, np.arange(size + 1))
         # Built from its parts, the matrix keeps arcs of weight zero.
-        parts = (weight[arcs], head.astype(np.int32), starts.astype(np.int32))
-        self._matrix = csr_array(parts, shape=(graph.size, graph.size))
+        self._matrix = csr_array((weight, head.astype(np.int32), starts.astype(np.int32)), shape=(size, size))
 
     def table(self, nodes: Ints) -> Floats:
         step = max(1, _CELLS_AT_ONCE // self._size)

@@ -1,7 +1,8 @@
 """Cheapest paths between the points of a problem."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from roadroute.steiner.outcome import Call, Route
 from roadroute.steiner.problem import Graph, Problem
 
 Pairs = Sequence[tuple[int, int]]
+# Contracting the graph, and importing the compiler for it, pays only for many searches of many arcs.
+_CONTRACT_FROM_POINTS = 40
+_CONTRACT_FROM_WORK = 5_000_000
 
 
 class _Router(Protocol):
@@ -44,11 +48,37 @@ def _best_of_parallel(graph: Graph, weight: Floats) -> Ints:
     return order[first & (graph.tail[order] != graph.head[order])]
 
 
-def _router(graph: Graph, weight: Floats, points: int) -> _Router:
+class _Table(NamedTuple):
+    nodes: Ints  # sorted and distinct
+    cost: Floats
+    router: _Router
+
+
+# The search, the models and the report all ask for the same legs.
+_CHEAPEST: WeakKeyDictionary[Graph, _Table] = WeakKeyDictionary()
+
+
+def _tabulate(graph: Graph, nodes: Ints, weight: Floats) -> _Table:
     arcs = _best_of_parallel(graph, weight)
+    router: _Router
     if graph.direct:
-        return _Direct(graph, arcs, weight)
-    return Dijkstra(graph, arcs, weight)
+        router = _Direct(graph, arcs, weight)
+    elif len(nodes) >= _CONTRACT_FROM_POINTS and len(nodes) * len(arcs) >= _CONTRACT_FROM_WORK:
+        from roadroute.steiner.contraction import Contraction
+
+        router = Contraction(graph, arcs, weight, nodes)
+    else:
+        router = Dijkstra(graph.size, graph.tail[arcs], graph.head[arcs], weight[arcs], arcs)
+    return _Table(nodes, router.table(nodes), router)
+
+
+def _table(graph: Graph, nodes: Ints, weight: Floats | None) -> _Table:
+    if weight is not None and weight is not graph.cost:
+        return _tabulate(graph, nodes, weight)
+    known = _CHEAPEST.get(graph)
+    if known is None or not np.isin(nodes, known.nodes).all():
+        known = _CHEAPEST[graph] = _tabulate(graph, nodes, graph.cost)
+    return known
 
 
 class Legs:
@@ -56,9 +86,10 @@ class Legs:
 
     def __init__(self, graph: Graph, nodes: Sequence[int] | Ints, weight: Floats | None = None) -> None:
         self.nodes = np.asarray(nodes, dtype=np.int64)
-        distinct, index = np.unique(self.nodes, return_inverse=True)
-        self._router = _router(graph, graph.cost if weight is None else weight, len(distinct))
-        self.cost: Floats = self._router.table(distinct)[np.ix_(index, index)]
+        table = _table(graph, np.unique(self.nodes), weight)
+        index = np.searchsorted(table.nodes, self.nodes)
+        self._router = table.router
+        self.cost: Floats = table.cost[np.ix_(index, index)]
 
     def paths(self, pairs: Pairs | Ints) -> list[Ints]:
         """The arcs of the path of each pair, which must have one. Ask for many at once."""

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from roadroute.arrays import Bools, Ints
-from roadroute.errors import InfeasibleError, listing
+from roadroute.errors import InfeasibleError, InputError, listing
 from roadroute.steiner.outcome import Call, Route
 from roadroute.steiner.problem import ANYWHERE, Graph, Problem, tolerance
 
@@ -37,7 +37,7 @@ def prepare(problem: Problem) -> Prepared:
         faults = (
             c.label for i, c in enumerate(given.customers) if c.group in orphaned and i not in new_index
         )
-        raise InfeasibleError(listing("These stops have no prize and cannot be reached and left:", faults))
+        raise InputError(listing("Remove these stops, which have no prize and cannot be reached:", faults))
     renumbered = tuple(replace(c, after=tuple(new_index[i] for i in c.after)) for c in customers)
     return Prepared(given, _without_idle_limits(replace(given, customers=renumbered)), kept)
 

@@ -1,0 +1,100 @@
+"""Settings that shape the tour and how it is solved."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from roadroute.choices import MODELS
+from roadroute.settings.section import Section
+from roadroute.stops.clock import parse_clock
+
+Measure = Literal["distance", "time", "money"]
+_UNITS: dict[str, tuple[Measure, float]] = {
+    "m": ("distance", 1),
+    "km": ("distance", 1000),
+    **dict.fromkeys(("mi", "mile", "miles"), ("distance", 1609.344)),
+    "s": ("time", 1),
+    **dict.fromkeys(("min", "mins", "minutes"), ("time", 60)),
+    **dict.fromkeys(("h", "hr", "hour", "hours"), ("time", 3600)),
+}
+
+
+class Budget(NamedTuple):
+    """Metres or seconds; with no measure, a bare number in the unit of the cost."""
+
+    amount: float
+    measure: Measure | None
+
+
+def _budget(value: object) -> Budget | None:
+    if value is None or isinstance(value, Budget):
+        return value
+    # A comma before three digits may as well mark thousands, so it is not taken for a decimal one.
+    match = re.fullmatch(r"(\d+(?:\.\d+|,\d\d?)?)\s*([a-z]*)", str(value).strip().lower())
+    if not match or (match[2] and match[2] not in _UNITS):
+        raise ValueError("write a distance or a time, such as 12km, 8mi, 90min or 1.5h")
+    measure, scale = _UNITS.get(match[2], (None, 1))
+    return Budget(float(match[1].replace(",", ".")) * scale, measure)
+
+
+def _position_as_text(value: object) -> object:
+    return f"{value[0]},{value[1]}" if isinstance(value, tuple | list) and len(value) == 2 else value
+
+
+def _clock(value: Any) -> float | None:
+    return None if value is None else parse_clock(value)
+
+
+Point = Annotated[str | None, BeforeValidator(_position_as_text)]
+
+
+class TourSettings(Section):
+    minimize: Measure = Field("distance", description="distance, time or money.")
+    cost_per_km: float = Field(0.3, ge=0, description="With minimize: money, the cost of a kilometre.")
+    cost_per_hour: float = Field(25, ge=0, description="With minimize: money, the cost of an hour's driving.")
+    depot: Point = Field(None, description="An address or lat,lon. Empty for the first stop of the list.")
+    end: Point = Field(None, description="An address, lat,lon or anywhere. Empty for the depot.")
+    depart: Annotated[float, BeforeValidator(_clock)] = Field(
+        "08:00", validate_default=True, description="When the vehicle leaves."
+    )  # type: ignore[assignment]
+    return_by: Annotated[float | None, BeforeValidator(_clock)] = Field(
+        None, description="When it must have reached the end."
+    )
+    service: float = Field(0, ge=0, description="Minutes at each stop that gives none of its own.")
+    budget: Annotated[Budget | None, BeforeValidator(_budget)] = Field(
+        None, description="The most that the tour may take, such as 12km or 90min."
+    )
+    capacity: float | None = Field(None, ge=0, description="The load that a vehicle carries.")
+    vehicles: int | Path | None = Field(None, description="A number of vehicles, or a vehicles file.")
+
+    @field_validator("vehicles", mode="before")
+    @classmethod
+    def _count_or_file(cls, value: object) -> object:
+        if value is None or not re.fullmatch(r"[-+\d.]+|True|False", str(value).strip()):
+            return value
+        if not str(value).strip().isdigit() or not 1 <= int(str(value)) <= 1000:
+            raise ValueError("give a whole number from 1 to 1000, or a vehicles file")
+        return int(str(value))
+
+
+class SolveSettings(Section):
+    model: str = Field("auto", description=f"One of {', '.join(MODELS)}.")
+    solver: Literal["auto", "gurobi", "scip"] = Field(
+        "auto", description="gurobi, scip, or auto: Gurobi when its licence holds the model, else SCIP."
+    )
+    time_limit: float = Field(
+        60,
+        gt=0,
+        allow_inf_nan=True,
+        description="Seconds of solving; then the best tour so far, with its gap.",
+    )
+    reduce: bool = Field(True, description="Shrink the graph, exactly, before a named model is built on it.")
+
+    @field_validator("model")
+    @classmethod
+    def _known_model(cls, name: str) -> str:
+        if name.lower() not in MODELS:
+            raise ValueError(f"choose from {', '.join(MODELS)}")
+        return name.lower()
