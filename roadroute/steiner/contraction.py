@@ -44,6 +44,13 @@ class Contraction:
     def table(self, nodes: Ints) -> Floats:
         return self._core.table(self._core_node[nodes])
 
+    def sums(self, nodes: Ints, values: Floats) -> Floats:
+        totals = values[self._given].tolist()
+        shortcuts = self._table[self._table[:, FIRST_HALF] != NONE]
+        for first, second in shortcuts[:, FIRST_HALF:].tolist():  # its halves always come before a shortcut
+            totals.append(totals[first] + totals[second])
+        return self._core.sums(self._core_node[nodes], np.array(totals))
+
     def paths(self, sources: Ints, targets: Ints, costs: Floats) -> list[Ints]:
         shortcuts = self._core.paths(self._core_node[sources], self._core_node[targets], costs)
         return [self._given[_unpack(self._table, path)] for path in shortcuts]

@@ -26,6 +26,21 @@ class Dijkstra:
         batches = (nodes[first : first + step] for first in range(0, len(nodes), step))
         return np.vstack([dijkstra(self._matrix, indices=batch)[:, nodes] for batch in batches])
 
+    def sums(self, nodes: Ints, values: Floats) -> Floats:
+        """For each two nodes, the sum of ``values`` over the arcs of their path."""
+        table = np.empty((len(nodes), len(nodes)))
+        for row, source in enumerate(nodes):
+            distance, before = dijkstra(self._matrix, indices=source, return_predecessors=True)
+            reached = np.flatnonzero(before >= 0)
+            total = np.where(np.isfinite(distance), 0.0, np.inf)
+            total[reached] = values[self._between(before[reached], reached)]
+            # Each pass doubles the stretch of the tree that a node has summed.
+            above = np.where(before >= 0, before, source)
+            while (above != source).any():
+                total, above = total + total[above], above[above]
+            table[row] = total[nodes]
+        return table
+
     def paths(self, sources: Ints, targets: Ints, costs: Floats) -> list[Ints]:
         found: dict[int, Ints] = {}
         for source in np.unique(sources):
@@ -43,4 +58,7 @@ class Dijkstra:
         while backwards[-1] != source:
             backwards.append(int(before[backwards[-1]]))
         nodes = np.array(backwards[::-1], dtype=np.int64)
-        return self._arcs[np.searchsorted(self._keys, nodes[:-1] * self._size + nodes[1:])]
+        return self._between(nodes[:-1], nodes[1:])
+
+    def _between(self, tails: Ints, heads: Ints) -> Ints:
+        return self._arcs[np.searchsorted(self._keys, tails.astype(np.int64) * self._size + heads)]

@@ -20,6 +20,8 @@ _CONTRACT_FROM_WORK = 5_000_000
 class _Router(Protocol):
     def table(self, nodes: Ints) -> Floats: ...
 
+    def sums(self, nodes: Ints, values: Floats) -> Floats: ...
+
     def paths(self, sources: Ints, targets: Ints, costs: Floats) -> list[Ints]: ...
 
 
@@ -29,12 +31,15 @@ class _Direct:
     def __init__(self, graph: Graph, arcs: Ints, weight: Floats) -> None:
         self._arc = np.full((graph.size, graph.size), -1, dtype=np.int32)
         self._arc[graph.tail[arcs], graph.head[arcs]] = arcs
-        self._weight = np.append(weight, np.inf)  # arc -1 is the missing one
+        self._weight = weight
 
     def table(self, nodes: Ints) -> Floats:
-        cost = self._weight[self._arc[np.ix_(nodes, nodes)]]
-        np.fill_diagonal(cost, 0.0)
-        return cost
+        return self.sums(nodes, self._weight)
+
+    def sums(self, nodes: Ints, values: Floats) -> Floats:
+        table: Floats = np.append(values, np.inf)[self._arc[np.ix_(nodes, nodes)]]  # arc -1 is missing
+        np.fill_diagonal(table, 0.0)
+        return table
 
     def paths(self, sources: Ints, targets: Ints, costs: Floats) -> list[Ints]:
         return list(self._arc[sources, targets][:, None])
@@ -103,6 +108,11 @@ class Legs:
         for position, path in zip(moving, paths, strict=True):
             found[position] = path
         return found
+
+    def sums(self, values: Floats) -> Floats:
+        """Like ``cost``, but adding up ``values``, such as the arcs' times, along the same paths."""
+        distinct, index = np.unique(self.nodes, return_inverse=True)
+        return self._router.sums(distinct, values)[np.ix_(index, index)]
 
     def arcs(self, i: int, j: int) -> Ints:
         return self.paths([(i, j)])[0]

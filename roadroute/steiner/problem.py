@@ -1,7 +1,7 @@
 """A routing problem on an abstract graph. Built and validated once, then trusted."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -16,6 +16,17 @@ Goal = Literal["cost", "prizes", "profit"]
 def tolerance(value: float) -> float:
     """The rounding error allowed when a cost, bound, load or time is compared with ``value``."""
     return 1e-6 + 1e-9 * abs(value) if math.isfinite(value) else 0.0
+
+
+def merge_windows(windows: Iterable[Window]) -> tuple[Window, ...]:
+    """The same times, as sorted and disjoint windows."""
+    merged: list[Window] = []
+    for opens, closes in sorted(windows):
+        if merged and opens <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(merged[-1][1], closes))
+        else:
+            merged.append((opens, closes))
+    return tuple(merged)
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,9 +31,12 @@ def test_costs_and_paths_agree_with_networkx(seed, contract, monkeypatch):
 
     np.testing.assert_allclose(found.cost, [[tree.get(node, np.inf) for node in nodes] for tree in trees])
     pairs = np.argwhere(np.isfinite(found.cost))[::7]
+    counts = found.sums(graph.time)
+    assert (np.isinf(counts) == np.isinf(found.cost)).all()
     for (i, j), arcs in zip(pairs, found.paths(pairs), strict=True):
         assert [nodes[i], *graph.head[arcs]] == [*graph.tail[arcs], nodes[j]]
         assert graph.cost[arcs].sum() == pytest.approx(found.cost[i, j])
+        assert counts[i, j] == len(arcs)
 
 
 def test_a_matrix_instance_takes_no_short_cut_through_a_third_node():
