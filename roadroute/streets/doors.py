@@ -1,0 +1,98 @@
+"""How a snapped stop becomes one node of the turn graph.
+
+That node forgets how it was reached. So each way of leaving it must be legal after each way of arriving.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadroute.streets.network import Network
+from roadroute.streets.reach import Reach
+from roadroute.streets.snapping import Spot
+from roadroute.streets.sparse import matches
+
+_AT_JUNCTION_M = 1.0
+_Onward = Mapping[int, int]  # a segment that may come next -> the state that it leads to
+
+
+@dataclass(frozen=True, order=True)
+class StreetDoor:
+    """Splits its street. If it is on both segments, a vehicle may turn round there."""
+
+    segments: tuple[int, ...]
+    share: float  # along the street's way
+
+
+@dataclass(frozen=True, order=True)
+class JunctionDoor:
+    """Joins states that end at a junction to states that begin there."""
+
+    arrivals: tuple[int, ...]
+    departures: tuple[int, ...]
+
+
+Door = StreetDoor | JunctionDoor
+
+
+def find_doors(network: Network, reach: Reach, spots: Sequence[Spot], kerb: bool) -> list[Door]:
+    """The door of each spot. Spots at one place get equal doors."""
+    layout = network.layout
+    junctions = [None if kerb else _junction(network, spot) for spot in spots]
+    options = _options(network, reach, sorted({node for node in junctions if node is not None}))
+    doors: list[Door] = []
+    for spot, junction in zip(spots, junctions, strict=True):
+        door = None if junction is None else _junction_door(network, reach, options[junction], spot.street)
+        # Rounding to about a millimetre makes one door of what differs only by floating-point error.
+        steps = max(1, round(1000 * layout.length_m[2 * spot.street]))
+        doors.append(door or StreetDoor(spot.segments, round(spot.share * steps) / steps))
+    return doors
+
+
+def _junction(network: Network, spot: Spot) -> int | None:
+    segment = 2 * spot.street + (spot.share > 0.5)
+    from_end_m = min(spot.share, 1 - spot.share) * network.layout.length_m[segment]
+    return int(network.layout.source[segment]) if from_end_m < _AT_JUNCTION_M else None
+
+
+def _options(network: Network, reach: Reach, junctions: list[int]) -> dict[int, dict[int, _Onward]]:
+    """For each junction and each state that arrives there, how a vehicle that has stopped may go on."""
+    layout, turns = network.layout, network.turns
+    states = np.flatnonzero(reach.reachable & np.isin(layout.target[turns.segment], junctions))
+    onward: dict[int, dict[int, int]] = {state: {} for state in states.tolist()}
+    options: dict[int, dict[int, _Onward]] = {junction: {} for junction in junctions}
+    for state, ways in onward.items():
+        segment = int(turns.segment[state])
+        options[int(layout.target[segment])][state] = ways
+        if layout.access[segment ^ 1] and not turns.no_u_turn[segment]:
+            ways[segment ^ 1] = int(turns.wary[segment ^ 1])
+    arcs = matches(turns.tail, states)[0]
+    for tail, head in zip(turns.tail[arcs].tolist(), turns.head[arcs].tolist(), strict=True):
+        onward[tail][int(turns.segment[head])] = head
+    return options
+
+
+def _junction_door(
+    network: Network, reach: Reach, options: Mapping[int, _Onward], street: int
+) -> JunctionDoor | None:
+    """The door with most pairs of arrival and departure. Without a sign or barrier, that is all of them."""
+    turns = network.turns
+    shared: set[frozenset[int]] = set()
+    for onward in options.values():
+        shared |= {frozenset(onward), *(segments.intersection(onward) for segments in shared)}
+    doors = []
+    for segments in shared:
+        arrivals = tuple(state for state, onward in options.items() if segments <= onward.keys())
+        leads_to = {segment: {options[state][segment] for state in arrivals} for segment in sorted(segments)}
+        states = (found.pop() if len(found) == 1 else int(turns.wary[s]) for s, found in leads_to.items())
+        if departures := tuple(state for state in states if reach.leavable[state]):
+            doors.append(JunctionDoor(arrivals, departures))
+
+    def merit(door: JunctionDoor) -> tuple[bool, int, int]:
+        # A barrier stays between the stop and the streets beyond it.
+        barred = network.layout.barred[turns.segment[door.arrivals[0]]]
+        own_side = bool(barred) and street in turns.segment[list(door.arrivals)] // 2
+        return own_side, len(door.arrivals) * len(door.departures), len(door.arrivals)
+
+    return max(sorted(doors), key=merit, default=None)

@@ -1,0 +1,134 @@
+"""The turn graph with the doors in it, and with local streets good for nothing but doors.
+
+Through traffic keeps to the *core*, the main body of public streets. All else is there twice: an outbound copy,
+which doors lead into and which leads to the core, and an inbound copy, which the core leads into and which
+leads only to doors. So no penalty is needed to keep a tour off a short cut.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from roadroute.arrays import Bools, Floats, Ints
+from roadroute.streets.doors import Door, JunctionDoor, StreetDoor
+from roadroute.streets.network import Network
+from roadroute.streets.reach import Reach
+from roadroute.streets.sparse import components, marked, reached
+
+NOWHERE = -1  # the segment of a move that only steps from a junction to its door
+
+
+class Moves(NamedTuple):
+    """Arcs, each a delay followed by a part of a segment. Nodes are doors, then states, then inbound states."""
+
+    tail: Ints
+    head: Ints
+    segment: Ints
+    begin: Floats
+    end: Floats
+    delay_s: Floats
+
+    def only(self, which: Bools | Ints) -> Self:
+        return self._make(column[which] for column in self)
+
+
+def legal_moves(network: Network, reach: Reach, doors: Sequence[Door]) -> Moves:
+    """The moves that lead from a door to a door. Node ``i`` is ``doors[i]``."""
+    turns = _turns(network, doors)
+    size, terminals = len(doors) + 2 * network.turns.size, np.arange(len(doors))
+    # A district is the better core, as it has both directions of a ring road. A circuit is sure to connect.
+    for label in (network.regions.district, network.regions.circuit):
+        moves = _split(network, doors, _layered(network, reach, doors, turns, label))
+        part = components(size, moves.tail, moves.head)
+        if (part[terminals] == part[0]).all():
+            return moves.only((part[moves.tail] == part[0]) & (part[moves.head] == part[0]))
+    onward, back = (reached(size, *ends, terminals) for ends in (moves[:2], moves[1::-1]))
+    return moves.only(onward[moves.tail] & back[moves.head])
+
+
+def _joined(*parts: Moves) -> Moves:
+    return Moves._make(np.concatenate(columns) for columns in zip(*parts, strict=True))
+
+
+def _turns(network: Network, doors: Sequence[Door]) -> Moves:
+    """The network's turns, and those into and out of junction doors."""
+    turns, shift = network.turns, len(doors)
+    steps = []
+    for node, door in enumerate(doors):
+        if isinstance(door, JunctionDoor):
+            wait_s = turns.wait_s[turns.segment[list(door.arrivals)]].max()
+            steps += [(shift + state, node, NOWHERE, 0) for state in door.arrivals]
+            steps += [(node, shift + state, turns.segment[state], wait_s) for state in door.departures]
+    columns = np.array(steps, float).reshape(-1, 4).T
+    own = (turns.tail + shift, turns.head + shift, turns.segment[turns.head])
+    tail, head, segment = (np.r_[old, new.astype(int)] for old, new in zip(own, columns[:3], strict=True))
+    return Moves(
+        tail, head, segment, np.zeros(len(tail)), np.ones(len(tail)), np.r_[turns.delay_s, columns[3]]
+    )
+
+
+def _layered(network: Network, reach: Reach, doors: Sequence[Door], moves: Moves, label: Ints) -> Moves:
+    turns, public = network.turns, ~network.regions.local
+    eligible = reach.inside & public
+    length_m = np.bincount(label[eligible], network.layout.length_m[turns.segment[eligible]], minlength=1)
+    core = public & (label == length_m.argmax()) & eligible.any()
+    on_core = [
+        isinstance(door, JunctionDoor)
+        and core[list(door.arrivals)].any()
+        and core[list(door.departures)].any()
+        for door in doors
+    ]
+    off_core = [door for door, on in zip(doors, on_core, strict=True) if not on]
+    needed = np.r_[np.ones(len(doors), bool), public | _needed_zones(network, off_core, label)]
+    moves = moves.only(needed[moves.tail] & needed[moves.head])
+
+    core = np.r_[np.array(on_core, bool), core]
+    inbound = np.r_[np.arange(len(doors)), len(doors) + turns.size + np.arange(turns.size)]
+    from_core, to_core = core[moves.tail], core[moves.head]
+    outer = moves.only(~from_core & ~to_core)
+    return _joined(
+        moves._replace(head=np.where(from_core & ~to_core, inbound[moves.head], moves.head)),
+        outer._replace(tail=inbound[outer.tail], head=inbound[outer.head]),
+    )
+
+
+def _needed_zones(network: Network, doors: Sequence[Door], label: Ints) -> Bools:
+    """The states of zones that hold a door, or that join public streets which nothing else joins."""
+    turns, local, zone = network.turns, network.regions.local, network.regions.zone
+    border = local[turns.tail] != local[turns.head]
+    tail, head = turns.tail[border], turns.head[border]
+    zones, beyond = zone[np.where(local[tail], tail, head)], label[np.where(local[tail], head, tail)]
+    any_beyond = np.zeros(turns.size, label.dtype)
+    any_beyond[zones] = beyond
+    needed = marked(turns.size, zones[beyond != any_beyond[zones]])
+    segments: list[int] = []
+    for door in doors:
+        segments += door.segments if isinstance(door, StreetDoor) else [*door.arrivals, *door.departures]
+    needed[zone[np.isin(turns.segment, turns.segment[segments])]] = True
+    return needed[zone]
+
+
+def _split(network: Network, doors: Sequence[Door], moves: Moves) -> Moves:
+    """Lead the moves along a segment through the street doors on it."""
+    wary = network.turns.wary
+    places = sorted(
+        (segment, 1 - door.share if segment % 2 else door.share, node)
+        for node, door in enumerate(doors)
+        if isinstance(door, StreetDoor)
+        for segment in door.segments
+    )
+    if not places:
+        return moves
+    segment, share, node = map(np.array, zip(*places, strict=True))
+    last = np.r_[segment[1:] != segment[:-1], True]
+    next_node = np.where(last, len(doors) + wary[segment], np.roll(node, -1))
+    leaving = Moves(
+        node, next_node, segment, share, np.where(last, 1.0, np.roll(share, -1)), np.zeros(len(node))
+    )
+    has_door = np.isin(moves.segment, segment)
+    arriving = moves.only(has_door)
+    first = segment.searchsorted(arriving.segment)
+    # Traffic along a via way keeps its own moves: through the door it would be bound by every restriction there.
+    passing = moves.only(~has_door | (wary[moves.segment] != moves.segment))
+    return _joined(passing, arriving._replace(head=node[first], end=share[first]), leaving)

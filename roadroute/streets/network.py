@@ -1,0 +1,82 @@
+"""The legal road network of one mode, ready for stops to be put on it."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roadroute.arrays import Floats
+from roadroute.osm import data as map_data
+from roadroute.osm.data import MapData, pack, unpack
+from roadroute.settings.roads import RoadSettings
+from roadroute.streets.layout import Layout, lay_out
+from roadroute.streets.regions import Regions, find_regions
+from roadroute.streets.restrictions import forbidden_runs
+from roadroute.streets.trace import BackdropStreet
+from roadroute.streets.turns import Turns, legal_turns
+
+FORMAT = 1  # goes up with any change to the arrays or to the rules, so that cached networks are built again
+_SNAP_SETTINGS = {"curb", "warn_snap_m", "max_snap_m"}
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    layout: Layout
+    turns: Turns
+    regions: Regions
+
+    def to_arrays(self) -> dict[str, NDArray[Any]]:
+        """Plain arrays, which NumPy stores without pickle."""
+        pieces = (self.layout, self.turns, self.regions)
+        return pack({f.name: getattr(piece, f.name) for piece in pieces for f in fields(piece)}, FORMAT)
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> Self:
+        """The inverse of `to_arrays`. Raises ValueError or KeyError on anything else."""
+        values = unpack(arrays, FORMAT)
+        pieces: list[Any] = [Layout, Turns, Regions]
+        return cls(*(piece(*(values[field.name] for field in fields(piece))) for piece in pieces))
+
+    def backdrop(self, west: float, south: float, east: float, north: float) -> tuple[BackdropStreet, ...]:
+        """The streets that reach into a box."""
+        layout = self.layout
+        left, bottom, right, top = layout.boxes
+        inside = (right >= west) & (left <= east) & (top >= south) & (bottom <= north)
+        return tuple(
+            BackdropStreet(layout.line(2 * s), layout.street_name(s), layout.kinds[layout.kind[s]])
+            for s in np.flatnonzero(inside).tolist()
+        )
+
+    def junctions(self) -> Floats:
+        """(lat, lon) rows: the junctions and dead ends of the main part at which a stop can be served."""
+        layout = self.layout
+        main = self.turns.segment[self.regions.part == 0]
+        main = main[layout.stoppable[main // 2] & (np.bincount(layout.source)[layout.source[main]] != 2)]
+        main = main[np.unique(layout.source[main], return_index=True)[1]]
+        points = layout.start[main // 2 + main % 2] - main % 2
+        return np.column_stack([layout.lat[points], layout.lon[points]])
+
+
+def build_network(data: MapData, settings: RoadSettings) -> Network:
+    """Apply the rules of the road to a map."""
+    layout = lay_out(data, settings)
+    turns = legal_turns(layout, forbidden_runs(data, layout, settings.mode), settings)
+    return Network(layout, turns, find_regions(layout, turns))
+
+
+def network_key(settings: RoadSettings) -> str:
+    """A text that differs whenever the same map would give another network."""
+    rules = {name: getattr(settings, name) for name in RoadSettings.model_fields.keys() - _SNAP_SETTINGS}
+    digest = hashlib.sha256(json.dumps(_as_floats(rules), sort_keys=True).encode()).hexdigest()
+    return f"{settings.mode}-{map_data.FORMAT}.{FORMAT}-{digest[:16]}"
+
+
+def _as_floats(value: Any) -> Any:
+    """A default of 8 and a given 8.0 are the same setting."""
+    if isinstance(value, dict):
+        return {key: _as_floats(item) for key, item in value.items()}
+    return value if isinstance(value, str) else float(value)

@@ -1,0 +1,44 @@
+"""All that a way's tags mean for one mode."""
+
+from typing import NamedTuple
+
+from roadroute.osm.data import MERGED, Tags
+from roadroute.settings.roads import RoadSettings
+from roadroute.streets.access import MOTORWAYS, Access, road_class, way_access
+from roadroute.streets.speeds import crossing_s, speed_kmh
+
+_DIRECTIONS = ("forward", "backward")
+
+
+class Passage(NamedTuple):
+    access: tuple[Access, ...]  # forward and backward
+    kmh: tuple[float, ...]
+    crossing_s: float  # a ferry's own time for the whole way, or NaN
+    kind: str
+    roundabout: bool
+    stoppable: bool  # whether a stop may be served from it
+
+
+def passage(tags: Tags, settings: RoadSettings) -> Passage:
+    """Read a way's tags. Of an edge merged from unlike ways, the strictest part counts."""
+    parts = _parts(tags)
+    return Passage(
+        access=tuple(min(way_access(part, way, settings) for part in parts) for way in _DIRECTIONS),
+        kmh=tuple(min(speed_kmh(part, way, settings) for part in parts) for way in _DIRECTIONS),
+        crossing_s=crossing_s(parts[0]),
+        kind=road_class(parts[0]),
+        roundabout=tags.get("junction") in ("roundabout", "circular"),
+        stoppable=all(map(_is_stoppable, parts)),
+    )
+
+
+def _parts(tags: Tags) -> list[Tags]:
+    """Plain tag sets in which each of the merged values occurs at least once."""
+    first = {key: value.partition(MERGED)[0] for key, value in tags.items()}
+    others = ({**first, key: part} for key, value in tags.items() for part in value.split(MERGED)[1:])
+    return [first, *others]
+
+
+def _is_stoppable(tags: Tags) -> bool:
+    fast = road_class(tags) in MOTORWAYS or tags.get("motorroad") == "yes"
+    return not fast and road_class(tags) != "ferry" and tags.get("tunnel", "no") == "no"

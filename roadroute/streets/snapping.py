@@ -1,0 +1,112 @@
+"""The point on a street from which each location is served."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadroute.errors import InputError, listing
+from roadroute.osm.location import Location
+from roadroute.osm.sphere import distance_m
+from roadroute.settings.roads import RoadSettings
+from roadroute.streets import reach as parts
+from roadroute.streets.layout import Layout
+from roadroute.streets.nearby import Finder, Nearby
+from roadroute.streets.network import Network
+from roadroute.streets.reach import CENTRE_LINE_M, Reach, keeps_to_kerb, kerb_segments
+from roadroute.streets.trace import Snap
+
+_NAMED_STREET_M = 100  # how much further than the nearest street the one in the address may be
+_NOTICEABLE_M = 5
+
+
+@dataclass(frozen=True)
+class Spot:
+    """A snap, in the network's terms."""
+
+    street: int
+    share: float
+    segments: tuple[int, ...]  # the directions in which it is served
+    snap: Snap
+    doubts: tuple[str, ...]
+
+
+def find_spots(
+    network: Network, locations: Sequence[Location], labels: Sequence[str], settings: RoadSettings
+) -> tuple[list[Spot], Reach]:
+    """Snap each location, all within one connected part. Raises InputError naming those too far from it."""
+    finder, limit_m = Finder(network.layout), settings.max_snap_m
+    main = (parts.segment_parts(network) == 0).reshape(-1, 2).any(axis=1)
+    surroundings = [finder.until(place.lat, place.lon, main, limit_m) for place in locations]
+    reach = parts.reach_of(network, parts.choose_part(network, surroundings, settings), settings)
+    spots, faults = [], []
+    for place, label, nearby in zip(locations, labels, surroundings, strict=True):
+        if not reach.usable[nearby.street].any():
+            nearby = finder.until(place.lat, place.lon, reach.usable, limit_m)
+        if reach.usable[nearby.street].any():
+            spots.append(_spot(network.layout, reach, place, nearby, settings))
+        else:
+            faults.append(f"{label}: {_fault(network.layout, finder, reach, place, nearby, limit_m)}")
+    if faults:
+        heading = f"No usable street within {limit_m:g} m (max_snap_m) in mode {settings.mode}:"
+        raise InputError(listing(heading, dict.fromkeys(faults)))
+    return spots, reach
+
+
+def _spot(layout: Layout, reach: Reach, place: Location, nearby: Nearby, settings: RoadSettings) -> Spot:
+    usable = np.flatnonzero(reach.usable[nearby.street])
+    choice = _preferred(layout, place, nearby, usable.tolist())
+    street, share, snap_m = int(nearby.street[choice]), float(nearby.share[choice]), nearby.distance_m[choice]
+    name = layout.street_name(street)
+    served = f"served from {name or 'an unnamed street'}, {snap_m:.0f} m away"
+    doubts = []
+    if nearby.distance_m[usable[0]] > nearby.distance_m[0] + _NOTICEABLE_M:
+        doubts.append(f"its nearest street cannot be both reached and left, so it is {served}")
+    elif snap_m > settings.warn_snap_m:
+        doubts.append(f"it is {served}")
+
+    segments = tuple(segment for segment in (2 * street, 2 * street + 1) if layout.access[segment])
+    if keeps_to_kerb(settings):
+        kerb = int(kerb_segments(nearby, settings)[choice])
+        on_a_side = abs(nearby.leftward_m[choice]) > CENTRE_LINE_M
+        if len(segments) == 2 and on_a_side and not reach.passable[kerb]:
+            doubts.append("its side of the street cannot be reached and left, so it is served from the other")
+        segments = (kerb if reach.passable[kerb] else kerb ^ 1,)
+    lon, lat = layout.line(2 * street, share, share)[0].tolist()
+    return Spot(street, share, segments, Snap(lat, lon, float(snap_m), name), tuple(doubts))
+
+
+def _preferred(layout: Layout, place: Location, nearby: Nearby, usable: list[int]) -> int:
+    """The street that the address names, if it is about; else the nearest."""
+    if place.street:
+        named, limit_m = place.street.casefold(), nearby.distance_m[usable[0]] + _NAMED_STREET_M
+        for index in usable:
+            names = layout.street_name(nearby.street[index]).casefold()
+            if nearby.distance_m[index] <= limit_m and named in (names, *names.split(" / ")):
+                return index
+    return usable[0]
+
+
+def _fault(
+    layout: Layout, finder: Finder, reach: Reach, place: Location, nearby: Nearby, limit_m: float
+) -> str:
+    if len(nearby.street):
+        return "the streets beside it are not connected, both ways, to those of the other stops"
+    if (
+        abs(place.lon) <= 90
+        and reach.usable[finder.until(place.lon, place.lat, reach.usable, limit_m).street].any()
+    ):
+        return f"latitude and longitude look swapped; {place.lon:.5f}, {place.lat:.5f} is on the map"
+    points = layout.start[:-1][reach.usable]
+    if not len(points):
+        return "the map has only motorways, tunnels and ferries"
+    points = points[:: 1 + len(points) // 5000]  # a sample will do for a rough figure
+    away_m = distance_m(
+        layout.lat[points], layout.lon[points], np.array(place.lat), np.array(place.lon)
+    ).min()
+    if away_m < 20_000:
+        wider = finder.until(place.lat, place.lon, reach.usable, 1.01 * away_m)
+        away_m = wider.distance_m[reach.usable[wider.street]].min(initial=away_m)
+    return "the nearest is " + (
+        f"{away_m:.0f} m away" if away_m < 2000 else f"about {away_m / 1000:,.0f} km away"
+    )
