@@ -1,8 +1,8 @@
 """Solving on the solver that was asked for, or for ``auto`` on the one that can."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
-from roadroute.arrays import Floats
+from roadroute.arrays import Floats, Ints
 from roadroute.errors import SolverError, listing
 from roadroute.steiner.run import Run
 from roadroute.steiner.solvers.job import Job, UnlicensedError
@@ -16,6 +16,8 @@ def solve_mip(
     start: Floats | None = None,
     separate: Separator | None = None,
     cutoff: float | None = None,
+    improve: Callable[[Floats], Floats | None] | None = None,
+    priority: Ints | None = None,
     lean: bool = False,
     scip_settings: Mapping[str, object] | None = None,
 ) -> MipResult:
@@ -34,12 +36,16 @@ def solve_mip(
     cutoff
         Look only for better objectives. The status ``infeasible`` then says that there is none,
         though a solution that ties may be returned as ``optimal``.
+    improve
+        Given the LP values of a node, may return a solution. It is called from another thread.
+    priority
+        For each variable; those with the highest are branched on first.
     lean
         Switch off the solver's heuristics and most of its presolving, as suits a good start.
     scip_settings
         Further SCIP parameters, by name.
     """
-    job = Job(mip, run, separate, cutoff, lean, scip_settings or {})
+    job = Job(mip, run, separate, cutoff, improve, priority, lean, scip_settings or {})
     if start is not None and mip.admits(start) and not job.cuts(start, True):
         job.found(start)
     if run.solver != "scip":

@@ -64,6 +64,8 @@ def _load(model: gp.Model, job: Job) -> list[gp.Var]:
             model.addMConstr(rows.matrix[picked], block, sense, side[picked])
     if job.best is not None:
         block.Start = job.best
+    if job.priority is not None:
+        block.BranchPriority = job.priority
     settings: dict[str, float] = {"MIPGap": 0, "MIPGapAbs": 0, "IntFeasTol": 1e-7}
     if job.separate:
         settings |= {"LazyConstraints": 1, "PreCrush": 1}
@@ -112,5 +114,8 @@ def _visit(model: gp.Model, variables: list[gp.Var], job: Job, where: int) -> No
             job.found(values)
     elif where == GRB.Callback.MIPNODE:
         job.bounded(model.cbGet(GRB.Callback.MIPNODE_OBJBND))
-        if job.separate and model.cbGet(GRB.Callback.MIPNODE_STATUS) == GRB.OPTIMAL:
-            add(job.cuts(np.array(model.cbGetNodeRel(variables)), False))
+        if (job.separate or job.improve) and model.cbGet(GRB.Callback.MIPNODE_STATUS) == GRB.OPTIMAL:
+            values = np.array(model.cbGetNodeRel(variables))
+            add(job.cuts(values, False))
+            if (proposal := job.proposal(values)) is not None:
+                model.cbSetSolution(variables, proposal.tolist())

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from roadroute.arrays import Floats
+from roadroute.arrays import Floats, Ints
 from roadroute.steiner.run import Run
 from roadroute.steiner.solvers.mip import Cut, Mip, MipResult, Separator
 
@@ -52,6 +52,8 @@ class Job:
     run: Run
     separate: Separator | None
     cutoff: float | None
+    improve: Callable[[Floats], Floats | None] | None
+    priority: Ints | None
     lean: bool
     scip_settings: Mapping[str, object]
     best: Floats | None = None
@@ -76,6 +78,16 @@ class Job:
         except BaseException as failure:
             self.failure = failure
             return []
+
+    def proposal(self, values: Floats) -> Floats | None:
+        """The solution, if any, that the caller's heuristic makes of a node's LP values."""
+        if self.improve is None or self.failure:
+            return None
+        try:
+            return self.improve(values)
+        except BaseException as failure:
+            self.failure = failure
+            return None
 
     def found(self, values: Floats) -> None:
         """Keep a solution if it is the best yet."""

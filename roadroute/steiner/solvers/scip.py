@@ -8,7 +8,14 @@ from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT, SCIP_STAGE
+from pyscipopt import (
+    SCIP_EVENTTYPE,
+    SCIP_HEURTIMING,
+    SCIP_LPSOLSTAT,
+    SCIP_PARAMSETTING,
+    SCIP_RESULT,
+    SCIP_STAGE,
+)
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from roadroute.arrays import Floats
@@ -66,11 +73,14 @@ class _Program:
         model.addObjoffset(mip.offset)
         self._configure()
         if job.best is not None:
-            start = model.createSol()
-            for column in np.flatnonzero(job.best):
-                model.setSolVal(start, self.variables[column], job.best[column])
-            model.addSol(start)
+            model.addSol(self.solution(job.best))
         return True
+
+    def solution(self, values: Floats, finder: Any = None) -> Any:
+        solution = self.model.createOrigSol(finder)
+        for column in np.flatnonzero(values):
+            self.model.setSolVal(solution, self.variables[column], values[column])
+        return solution
 
     def constrain(self, cut: Cut) -> None:
         if math.isfinite(cut.lower) or math.isfinite(cut.upper):
@@ -120,6 +130,12 @@ class _Program:
             )
             model.addPyCons(model.createCons(handler, "lazy", initial=False, propagate=False))
             model.setParams({"constraints/components/maxprerounds": 0, "constraints/components/propfreq": -1})
+        if job.improve:
+            timing = SCIP_HEURTIMING.DURINGLPLOOP | SCIP_HEURTIMING.AFTERLPNODE
+            model.includeHeur(_Heuristic(self), "improve", "", "Y", timingmask=timing)
+        if job.priority is not None:
+            for variable, priority in zip(self.variables, job.priority.tolist(), strict=True):
+                model.chgVarBranchPriority(variable, priority)
         if job.cutoff is not None:
             model.setObjlimit(job.cutoff)
         model.includeEventhdlr(_Progress(self), "progress", "")
@@ -153,6 +169,20 @@ class _Progress(pyscipopt.Eventhdlr):  # type: ignore[misc]
             self.program.job.found(self.program.values(self.model.getBestSol()))
         elif self.model.getStage() == SCIP_STAGE.SOLVING:
             self.program.job.bounded(self.model.getDualbound())
+
+
+class _Heuristic(pyscipopt.Heur):  # type: ignore[misc]
+    def __init__(self, program: _Program) -> None:
+        self.program = program
+
+    def heurexec(self, *_: Any) -> dict[str, Any]:
+        if self.model.getLPSolstat() != SCIP_LPSOLSTAT.OPTIMAL:
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+        values = self.program.job.proposal(self.program.values())
+        taken = values is not None and self.model.trySol(
+            self.program.solution(values, self), printreason=False
+        )
+        return {"result": SCIP_RESULT.FOUNDSOL if taken else SCIP_RESULT.DIDNOTFIND}
 
 
 class _LazyRows(pyscipopt.Conshdlr):  # type: ignore[misc]

@@ -152,3 +152,15 @@ def test_relaxation(capfd):
     assert solve_lp(binary([1], [[1]], [2], [3]), Run()).status == "infeasible"
     assert solve_lp(knapsack(), Run(0)).status == "stopped"
     assert capfd.readouterr() == ("", "")
+
+
+@both
+def test_takes_a_solution_from_the_callers_heuristic(solver):
+    mip, _ = market_split()
+    planted = np.append(np.random.default_rng(1).integers(0, 2, 45), np.zeros(10))
+    mip.rows.lower[:] = mip.rows.upper[:] = mip.rows.matrix @ planted
+    result = solve_mip(
+        mip, Run(20, solver), improve=lambda values: planted, priority=np.arange(55), lean=True
+    )
+    assert result.status == "optimal"
+    assert result.values.tolist() == planted.tolist()
