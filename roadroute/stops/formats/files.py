@@ -1,0 +1,95 @@
+"""Opening a file within the size limit, and telling its format."""
+
+import gzip
+import io
+import re
+import sys
+import zipfile
+import zlib
+from pathlib import Path
+
+from roadroute.errors import InputError
+from roadroute.stops.formats import features, markup, workbooks
+from roadroute.stops.formats.decoding import decode
+from roadroute.stops.formats.delimited import read_delimited
+from roadroute.stops.grid import Grid
+from roadroute.stops.headers import Lexicon
+
+MAX_BYTES = 50_000_000
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_FORMATS = "CSV, plain text, Excel, ODS, GeoJSON, GPX, KML, GeoPackage or a Shapefile"
+
+
+def read_grids(path: Path | None, encoding: str | None, lexicon: Lexicon) -> list[Grid]:
+    """The sheets or layers of a file, or of standard input. The content decides the format, not the name."""
+    name = str(path) if path else "Standard input"
+    try:
+        return _by_content(_read(path), path, encoding, lexicon)
+    except (ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"{name} cannot be read: {error}") from error
+    except FileNotFoundError:
+        raise InputError(f"There is no file {name}.") from None
+    except OSError as error:
+        raise InputError(f"{name} cannot be read: {error.strerror or error}.") from error
+
+
+def _read(path: Path | None) -> bytes:
+    if path is None:
+        content = getattr(sys.stdin, "buffer", sys.stdin).read(MAX_BYTES + 1)
+        return _within_limit(content.encode() if isinstance(content, str) else content)
+    parts = [path, path.with_suffix(".dbf")] if path.suffix.lower() == ".shp" else [path]
+    _check_size(sum(part.stat().st_size for part in parts if part.exists()))
+    with path.open("rb") as file:
+        return _within_limit(file.read(MAX_BYTES + 1))
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise ValueError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB, which holds unpacked too.")
+
+
+def _within_limit(content: bytes) -> bytes:
+    _check_size(len(content))
+    return content
+
+
+def _by_content(content: bytes, path: Path | None, encoding: str | None, lexicon: Lexicon) -> list[Grid]:
+    if content.startswith(b"\x1f\x8b"):
+        content, path = _within_limit(gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1)), None
+    if content.startswith(b"PK\x03\x04"):
+        return _from_archive(content, encoding, lexicon)
+    if content.startswith(_OLD_OFFICE):
+        return workbooks.read_other_workbook(content)
+    if content.startswith((b"SQLite format 3", b"\x00\x00\x27\x0a", b"fgb\x03")):
+        return features.read_layers(path or content, encoding)
+    if content.startswith((b"%PDF", b"{\\rtf")):
+        raise ValueError(f"it is a document, and a list has to be {_FORMATS}.")
+    text, warnings = decode(content, encoding)
+    if re.search(r"[\x00-\x08]", text):
+        raise ValueError(f"it is not {_FORMATS}.")
+    if re.match(r"\s*<[?!a-zA-Z]", text):
+        grids = markup.read_markup(text)
+    elif re.match(r'\s*(\{\s*["}]|\[\s*[{\["\]])', text) or (path and path.suffix.lower().endswith("json")):
+        grids = [features.read_json(text)]
+    else:
+        grids = [read_delimited(text, lexicon)]
+    for grid in grids:
+        grid.warnings += warnings
+    return grids
+
+
+def _from_archive(content: bytes, encoding: str | None, lexicon: Lexicon) -> list[Grid]:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        _check_size(sum(member.file_size for member in archive.infolist()))
+        names = [name for name in archive.namelist() if not name.startswith("__MACOSX") and name[-1] != "/"]
+        if "xl/workbook.xml" in names:
+            return workbooks.read_xlsx(content)
+        if "xl/workbook.bin" in names or "content.xml" in names:
+            return workbooks.read_other_workbook(content)
+        if any(name.lower().endswith(".shp") for name in names):
+            return features.read_layers(content, encoding)
+        lists = [name for name in names if name.lower().endswith(".kml")] or names
+        inner = archive.read(lists[0]) if len(lists) == 1 else None
+    if inner is None or inner.startswith((b"PK\x03\x04", b"\x1f\x8b")):
+        raise ValueError(f"it does not hold exactly one list, as {_FORMATS}.")
+    return _by_content(inner, None, encoding, lexicon)

@@ -1,0 +1,84 @@
+"""Recognising a header: its known words, its misspelt ones, and which row it is."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from roadroute.stops.cells import text_of
+from roadroute.stops.grid import Row
+from roadroute.stops.quantities import MINUTES_PER
+from roadroute.stops.vocabulary import ORDINARY, Meaning, key_of
+
+HEADER_SEARCH_ROWS = 30
+_UNIT = re.compile(rf"(?<=\w)[\W_]+(?:in )?({'|'.join(MINUTES_PER)}|kg|eur|wgs84)\W*$", re.IGNORECASE)
+
+
+def unit_of(header: str) -> str | None:
+    """The unit that ends a header, as in ``service_s`` or ``Service (min)``."""
+    match = _UNIT.search(header)
+    return match[1].lower() if match else None
+
+
+def split_header(header: str) -> tuple[str, int]:
+    """A header's key, and the number that ends it: 1 for ``opens`` and 2 for ``Opens 2``."""
+    key = key_of(_UNIT.sub("", header))
+    match = re.fullmatch(r"(\D+)(\d)", key)
+    return (match[1], int(match[2])) if match else (key, 1)
+
+
+@dataclass(frozen=True)
+class Lexicon:
+    """The meanings that one kind of list has, and the headers that the user has named."""
+
+    meanings: Sequence[Meaning]
+    anchors: Collection[str]  # a row that names one of these meanings is a header
+    named: Collection[str] = ()
+
+    @cached_property
+    def _known(self) -> dict[str, str]:
+        loose = {key: meaning.name for meaning in self.meanings for key in meaning.loose_keys}
+        return loose | {key: meaning.name for meaning in self.meanings for key in meaning.spellings}
+
+    def misspelt(self, header: str) -> tuple[Meaning, str] | None:
+        """The meaning and the word that an unknown header is a slip of the finger away from."""
+        key = split_header(header)[0]
+        if key in self._known or key in ORDINARY or not 3 <= len(key) <= 30:
+            return None
+        from rapidfuzz.distance import OSA
+
+        slips = [
+            (distance, rank, index, word)
+            for index, meaning in enumerate(self.meanings)
+            for rank, (known, word) in enumerate(meaning.spellings.items())
+            if (distance := OSA.distance(key, known, score_cutoff=2))
+            <= _slips_allowed(key, known, rank, meaning)
+        ]
+        return (self.meanings[min(slips)[2]], min(slips)[3]) if slips else None
+
+    def score(self, cells: Sequence[object]) -> int:
+        """How much a row looks like a header; 0 if it is none."""
+        headers = [text for cell in cells if isinstance(cell, str) and (text := text_of(cell))]
+        named = {key_of(name) for name in self.named}
+        found = {self._known.get(split_header(header)[0]) for header in headers} - {None}
+        found |= {slip[0].name for header in headers if (slip := self.misspelt(header))}
+        mentioned = sum(key_of(header) in named for header in headers)
+        score = len(found) + 2 * mentioned + len(found & set(self.anchors))
+        # "Depot, Ring 1, Town" is a stop, though two of its cells could be headers.
+        numbers = sum(bool(re.search(r"\d\d|\d\W|^\d", header)) for header in headers)
+        numbers += sum(not isinstance(cell, str | None) for cell in cells)
+        return score if score >= 2 and score > numbers else 0
+
+    def find(self, rows: Sequence[Row]) -> int | None:
+        """The index of the header among the rows."""
+        scores = [self.score(row.cells) for row in rows[:HEADER_SEARCH_ROWS]]
+        return scores.index(max(scores)) if any(scores) else None
+
+
+def _slips_allowed(key: str, known: str, rank: int, meaning: Meaning) -> int:
+    """Short words have too many innocent neighbours, so only a swap of letters counts for them."""
+    if rank == 0 and sorted(key) == sorted(known):
+        return 1
+    if len(known) < (5 if rank == 0 else 7) or (rank and not meaning.strict):
+        return 0
+    return 2 if rank <= 1 and len(known) >= 7 and key[:2] == known[:2] else 1

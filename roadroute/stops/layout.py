@@ -1,0 +1,215 @@
+"""The columns of a stop list: from its header, or from its cells where the header says too little."""
+
+import re
+from collections.abc import Callable
+
+from roadroute.errors import InputError, listing
+from roadroute.settings.lists import ListSettings
+from roadroute.stops.cells import text_of
+from roadroute.stops.columns import OTHER, Columns, match_headers, named_columns, unused
+from roadroute.stops.grid import Row
+from roadroute.stops.headers import Lexicon
+from roadroute.stops.table import Table
+from roadroute.stops.vocabulary import STOP_MEANINGS, is_clock, is_degrees, is_position, is_window, key_of
+
+ADDRESS_PARTS = ("address", "street", "house_number", "postcode", "town", "region", "country")
+_PLACES = ("address", "street", "position", "lat", "lon")
+_NAME_ENDING = re.compile(
+    r"(?<!file)(?<!user)(?<!contact)(?<!driver)(?<!city)(?<!town)(name|naam|namn|navn)$"
+)
+_IDS = ("id", "stopid", "stop", "ref", "code", "no", "nr", "nummer")
+_TIMES = ("opens", "closes", "window")
+
+
+def stop_lexicon(settings: ListSettings) -> Lexicon:
+    wishes = [str(wish) for meaning, wish in settings.columns.items() if meaning != OTHER]
+    named = [part for wish in wishes for part in {wish, *wish.split("+")} if not part.strip().isdecimal()]
+    return Lexicon(STOP_MEANINGS, _PLACES, [name for name in named if name])
+
+
+def lay_out(table: Table, lexicon: Lexicon, settings: ListSettings) -> Columns:
+    """Decide what each column holds. A table of plain lines is rejoined into one column."""
+    if not table.headed:
+        _take_unknown_header(table)
+    columns = named_columns(table, lexicon, settings.columns)
+    faults = []
+    if table.headed:
+        faults = match_headers(table, lexicon, columns, "pass --column 'other={header}'")
+        _drop_doubtful(table, columns, set(settings.columns))
+    if not faults and not any(columns.get(place) for place in _PLACES):
+        _guess_from_cells(table, columns)
+    faults = faults or _missing_place(table, columns)
+    if faults:
+        raise InputError(listing("The columns of the stop list are not clear:", faults))
+    _fall_back_on_a_name(table, columns)
+    _warn_of_unread(table, columns)
+    return {meaning: found for meaning, found in columns.items() if found and meaning != OTHER}
+
+
+def _most(table: Table, column: int, test: Callable[[object], object]) -> bool:
+    values = table.values(column)
+    return 2 * sum(bool(test(value)) for value in values) > len(values)
+
+
+def _has_digit(cell: object) -> bool:
+    return bool(re.search(r"\d", text_of(cell)))
+
+
+def _is_coordinate(cell: object) -> bool:
+    return is_degrees(cell) and bool(re.search(r"[.,°]", text_of(cell)))
+
+
+def _is_time(cell: object) -> bool:
+    return bool(re.search(r":|\d ?[ap]m|^\d\d?\.\d\d$", text_of(cell).lower())) and is_clock(cell)
+
+
+def _is_address(cell: object) -> bool:
+    return bool(re.search(r"[^\W\d]{3}.* \d|\d.* [^\W\d]{3}", text_of(cell)))
+
+
+def _take_unknown_header(table: Table) -> None:
+    """A full first row with no digit, above rows that all have some, is a header in unknown words."""
+    first = [text_of(cell) for cell in table.rows[0].cells]
+    rest = table.rows[1:]
+    if len(set(first)) == len(first) > 1 and all(first) and not any(map(_has_digit, first)) and rest:
+        prose = table.separator == "," and str(table.rows[0].cells[1]).startswith(" ")
+        if not prose and all(any(map(_has_digit, row.cells)) for row in rest):
+            table.header, table.rows, table.headed = first, rest, True
+
+
+def _drop_doubtful(table: Table, columns: Columns, named: set[str]) -> None:
+    """Give up columns whose header fits but whose company does not."""
+    doubtful = set()
+    street = columns.get("street") or columns.get("address")
+    if not street:
+        doubtful |= set(ADDRESS_PARTS)
+    elif (house := columns.get("house_number")) and not _holds_house_numbers(table, house[0], street[0]):
+        doubtful.add("house_number")
+    if not (columns.get("town") or columns.get("postcode")):
+        doubtful.add("region")
+    if columns.get("lat") and columns.get("lon"):
+        doubtful.add("position")
+    elif street or columns.get("position"):
+        doubtful |= {axis for axis in ("lat", "lon") if _is_loose(table, columns, axis)}
+    if columns.get("street") and _is_loose(table, columns, "address"):
+        doubtful.add("address")
+    if columns.get("opens") and columns.get("closes") and _is_loose(table, columns, "window"):
+        doubtful.add("window")
+    for meaning in doubtful - named:
+        columns.pop(meaning, None)
+
+
+def _is_loose(table: Table, columns: Columns, name: str) -> bool:
+    loose_keys = next(meaning.loose_keys for meaning in STOP_MEANINGS if meaning.name == name)
+    return any(key_of(table.header[column]) in loose_keys for column in columns.get(name, ()))
+
+
+def _holds_house_numbers(table: Table, column: int, street: int) -> bool:
+    """A column called "No" may as well count the rows."""
+    if not _is_loose(table, {"house_number": [column]}, "house_number"):
+        return True
+    numbers = [text_of(value) for value in table.values(column)]
+    counting = column < street and numbers == [str(n + 1) for n in range(len(numbers))]
+    return abs(column - street) == 1 and not counting and not _most(table, street, _has_digit)
+
+
+def _guess_from_cells(table: Table, columns: Columns) -> None:
+    def free(test: Callable[[object], object]) -> list[int]:
+        return [column for column in unused(table, columns) if _most(table, column, test)]
+
+    if not table.headed and _is_plain_lines(table):
+        table.rows = [Row(row.number, [_rejoin(row)]) for row in table.rows]
+        table.header = ["whole line"]
+        columns["address"] = [0]
+        return
+    numbers = free(_is_coordinate)
+    pairs = [column for column in numbers if column + 1 in numbers and not _most(table, column, _is_time)]
+    if pairs := pairs or [column for column in numbers if column + 1 in numbers]:
+        lat, lon = pairs[0], pairs[0] + 1
+        if any(re.match(r"-?(9\d|1\d\d)", text_of(value)) for value in table.values(lat)):
+            lat, lon = lon, lat
+        columns["lat"], columns["lon"] = [lat], [lon]
+    elif found := free(is_position):
+        columns["position"] = found[:1]
+    if not table.headed:
+        times = free(_is_time)
+        if len(times) == 2:
+            columns.setdefault("opens", times[:1])
+            columns.setdefault("closes", times[1:])
+        columns.setdefault("window", free(lambda cell: is_window(cell) and ":" in text_of(cell)))
+    _guess_texts(table, columns, free(lambda cell: re.search(r"[^\W\d]", text_of(cell))), free(_is_address))
+
+
+def _guess_texts(table: Table, columns: Columns, texts: list[int], addresses: list[int]) -> None:
+    placed = "lat" in columns or "position" in columns
+    if placed:
+        addresses = [column for column in addresses if column != texts[0]]
+    elif not table.headed and not addresses and texts:  # Street;12;Town
+        addresses = texts[:1]
+    if addresses:
+        # What follows a street without a header is its number, postcode and town.
+        last = max(texts) if not table.headed and not placed else addresses[0]
+        columns["address"] = [column for column in unused(table, columns) if addresses[0] <= column <= last]
+    if texts and texts[0] not in addresses:
+        columns.setdefault("name", texts[:1])
+
+
+def _is_plain_lines(table: Table) -> bool:
+    """Whether the commas are those of addresses, one to a line."""
+    if len(table.header) == 1 or table.separator != ",":
+        return len(table.header) == 1
+    typed = (_is_coordinate, _is_time, is_position)
+    if any(_most(table, c, test) and len(table.values(c)) == len(table.rows) and not _mixed(table, c)
+           for c in range(len(table.header)) for test in typed):  # fmt: skip
+        return False
+    cells = [str(cell) for row in table.rows for cell in row.cells[1:] if cell]
+    ragged = len({sum(cell is not None for cell in row.cells) for row in table.rows}) > 1
+    return not any("," in cell for cell in cells) and (ragged or any(cell[0] == " " for cell in cells))
+
+
+def _mixed(table: Table, column: int) -> bool:
+    return any(re.search(r"[^\W\d]{3}", text_of(value)) for value in table.values(column))
+
+
+def _rejoin(row: Row) -> object:
+    cells = [cell for cell in row.cells if cell is not None]
+    return cells[0] if len(cells) == 1 else ",".join(map(str, cells)).strip(", ")
+
+
+def _missing_place(table: Table, columns: Columns) -> list[str]:
+    if bool(columns.get("lat")) != bool(columns.get("lon")):
+        found, lost = ("lat", "lon") if columns.get("lat") else ("lon", "lat")
+        return [
+            f"{table.header[columns[found][0]]!r} is {found}, but no column is {lost}; "
+            f"pass --column {lost}=HEADER"
+        ]
+    if any(columns.get(place) for place in _PLACES):
+        return []
+    return [
+        f"none of {', '.join(map(repr, table.header))} is an address, or lat and lon; "
+        "name the right one with --column address=HEADER"
+    ]
+
+
+def _fall_back_on_a_name(table: Table, columns: Columns) -> None:
+    keys = {column: key_of(table.header[column]) for column in unused(table, columns)}
+    names = [column for column, key in keys.items() if _NAME_ENDING.search(key) or key.startswith("name")]
+    if columns.get("after") or not (columns.get("address") or columns.get("street")):
+        names += [column for column, key in keys.items() if key in _IDS]
+    columns.setdefault("name", names[:1])
+
+
+def _warn_of_unread(table: Table, columns: Columns) -> None:
+    timed = any(columns.get(meaning) for meaning in _TIMES)
+    hours = next(meaning.loose_keys for meaning in STOP_MEANINGS if meaning.name == "window")
+    for column in unused(table, columns):
+        header = table.header[column]
+        if not table.headed and table.values(column):
+            table.warnings.append(f"With no header, {header} is not used; add a header or pass --column.")
+        elif (key_of(header) in hours and _most(table, column, _has_digit) and not table.fixed) or (
+            not timed and not table.fixed and _most(table, column, _is_time)
+        ):
+            table.warnings.append(
+                f"The times in the column {header!r} are not used. If they are windows, pass --column "
+                f"with opens, closes or window; otherwise --column 'other={header}' silences this."
+            )

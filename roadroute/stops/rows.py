@@ -1,0 +1,214 @@
+"""From the rows of a table to stops."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from itertools import zip_longest
+from typing import Any
+
+from roadroute.errors import InputError
+from roadroute.stops.cells import is_blank, lines_of, text_of
+from roadroute.stops.columns import Columns
+from roadroute.stops.grid import Row, name_rows
+from roadroute.stops.headers import unit_of
+from roadroute.stops.positions import find_position, parse_degrees
+from roadroute.stops.quantities import MINUTES_PER, decimal_mark, parse_amount, parse_minutes
+from roadroute.stops.stop import Stop, label_of
+from roadroute.stops.table import Table
+from roadroute.stops.vocabulary import key_of
+from roadroute.stops.windows import Span, pair_times, parse_ranges
+
+_NUMERIC = ("lat", "lon", "service", "prize", "demand")
+
+
+def table_mark(table: Table, columns: list[int]) -> str | None:
+    """The decimal mark of these columns. Semicolons go with decimal commas, so they leave 1.234 open."""
+    mark = decimal_mark(value for column in columns for value in table.values(column))
+    return mark or ("?" if table.separator == ";" else None)
+
+
+def overflow_fault(table: Table, row: Row) -> str:
+    return (
+        f"it has {len(row.cells)} cells, but the header has {len(table.header)}; "
+        f"put quotes around a value that holds {table.separator!r}"
+    )
+
+
+class RowReader:
+    """Reads rows one by one, keeping every fault and what the list as a whole should be warned of."""
+
+    def __init__(self, table: Table, columns: Columns) -> None:
+        self.faults: list[str] = []
+        self._table, self._columns = table, columns
+        self._dates: dict[str, list[int]] = {}
+        self._zoned: list[int] = []
+        self._null_island: list[int] = []
+        self._names = {self._text(row, "name") for row in table.rows}
+        mark = table_mark(table, [column for name in _NUMERIC for column in columns.get(name, ())])
+        unit_min = MINUTES_PER.get(unit_of(self._header("service")) or "", 1.0)
+        self._parsers: dict[str, Callable[[object], float]] = {
+            "lat": partial(parse_degrees, sides="NS"),
+            "lon": partial(parse_degrees, sides="EW"),
+            "service": partial(parse_minutes, mark=mark, unit_min=unit_min),
+            "prize": partial(parse_amount, mark=mark),
+            "demand": partial(parse_amount, mark=mark),
+        }
+
+    def read(self, row: Row) -> Stop | None:
+        """The row's stop, or None after noting its faults."""
+        faults: list[str] = []
+        row = self._fit(row, faults)
+        fields: dict[str, Any] = {"name": self._text(row, "name"), "address": self._address(row)}
+        if not faults:
+            fields |= self._numbers(row, faults) | self._windows(row, faults)
+            self._place(row, fields, faults)
+        if faults:
+            self.faults.append(
+                f"{label_of(row.number, fields['name'] or fields['address'])}: {'; '.join(faults)}"
+            )
+            return None
+        source = dict(zip(self._table.header, row.cells, strict=True))
+        group = " ".join(text_of(cell) for cell in self._cells(row, "group") if not is_blank(cell))
+        try:
+            return Stop(**fields, after=self._after(row), group=group, row=row.number, source=source)
+        except InputError as error:
+            self.faults.append(str(error))
+            return None
+
+    def warnings(self) -> list[str]:
+        warnings = []
+        if len(self._dates) > 1:
+            dates = "; ".join(f"{date} in {name_rows(rows)}" for date, rows in self._dates.items())
+            warnings.append(
+                f"The list has {len(self._dates)} dates, but all stops are planned as one day: {dates}."
+            )
+        if self._zoned:
+            warnings.append(
+                f"The times in {name_rows(self._zoned)} are taken as written, whatever their time zone."
+            )
+        if self._null_island:
+            warnings.append(f"The position 0, 0 in {name_rows(self._null_island)} gives way to the address.")
+        return warnings
+
+    def _header(self, meaning: str) -> str:
+        return " + ".join(self._table.header[column] for column in self._columns.get(meaning, ()))
+
+    def _cells(self, row: Row, meaning: str) -> list[object]:
+        return [row.cells[column] for column in self._columns.get(meaning, ())]
+
+    def _text(self, row: Row, meaning: str) -> str:
+        return " ".join(text for cell in self._cells(row, meaning) if (text := text_of(cell)))
+
+    def _fit(self, row: Row, faults: list[str]) -> Row:
+        """Cells beyond the header are the commas of a last column that holds the place."""
+        last = len(self._table.header) - 1
+        if len(row.cells) == last + 1:
+            return row
+        if any(last in self._columns.get(meaning, ()) for meaning in ("address", "street", "position")):
+            rest = (self._table.separator or ",").join(map(str, row.cells[last:]))
+            return Row(row.number, [*row.cells[:last], rest])
+        faults.append(overflow_fault(self._table, row))
+        return row
+
+    def _address(self, row: Row) -> str | None:
+        def part(meaning: str) -> list[str]:
+            cells = (cell for cell in self._cells(row, meaning) if not is_blank(cell))
+            return [line for cell in cells for text in lines_of(cell) if (line := text.strip(", "))]
+
+        lines = part("address")
+        lines += [street for street in part("street") if not _mentions(lines, street)]
+        if not lines:
+            return None
+        lines[0] = " ".join([lines[0], *(n for n in part("house_number") if not lines[0].endswith(f" {n}"))])
+        lines = re.sub(r"^(\D+), (\d{1,3} ?[a-zA-Z]?)(?=,|$)", r"\1 \2", ", ".join(lines)).split(", ")
+        for meanings in (("postcode", "town"), ("region",), ("country",)):
+            # A town may lend its name to a street, so only what follows the street can repeat it.
+            new = [text for meaning in meanings for text in part(meaning) if not _mentions(lines[1:], text)]
+            lines += [" ".join(new)] if new else []
+        return ", ".join(lines)
+
+    def _numbers(self, row: Row, faults: list[str]) -> dict[str, float]:
+        numbers = {}
+        for meaning, parse in self._parsers.items():
+            for cell in self._cells(row, meaning):
+                try:
+                    if not is_blank(cell):
+                        numbers[meaning] = parse(cell)
+                except ValueError as error:
+                    faults.append(f"{self._header(meaning)}: {error}")
+        return numbers
+
+    def _place(self, row: Row, fields: dict[str, Any], faults: list[str]) -> None:
+        header = self._header("position").lower()
+        lon_first = bool(re.search(r"lo?ng?.*lat|\bx\W*y\b", header))
+        for cell in self._cells(row, "position"):
+            if position := find_position(cell, lon_first):
+                fields["lat"], fields["lon"] = position
+            elif not is_blank(cell) and not fields["address"] and re.search(r"[^\W\d]{3}", text_of(cell)):
+                fields["address"] = cell
+            elif not is_blank(cell):
+                faults.append(
+                    f"{self._header('position')}: {text_of(cell)!r} is not a latitude and a longitude"
+                )
+        for cell in self._cells(row, "address")[:1]:
+            if "lat" not in fields and (position := find_position(cell)):
+                fields["address"], (fields["lat"], fields["lon"]) = None, position
+        if fields.get("lat") == fields.get("lon") == 0:
+            if fields["address"]:
+                self._null_island.append(row.number)
+                del fields["lat"], fields["lon"]
+            else:
+                faults.append("the position 0, 0 is in the ocean, and usually stands for a missing one")
+
+    def _windows(self, row: Row, faults: list[str]) -> dict[str, object]:
+        spans: list[Span] = []
+        for opens, closes in zip_longest(self._cells(row, "opens"), self._cells(row, "closes")):
+            spans += self._spans(partial(pair_times, _as_typed(opens), _as_typed(closes)), faults)
+        for cell in self._cells(row, "window"):
+            spans += self._spans(partial(parse_ranges, cell), faults)
+        moments = [moment for span in spans for moment in span if moment]
+        dates = [moment.date for moment in moments if moment.date]
+        if date := (dates[0] if dates else self._text(row, "date").removesuffix(" 00:00:00")):
+            self._dates.setdefault(date, []).append(row.number)
+        if any(moment.zoned for moment in moments):
+            self._zoned.append(row.number)
+        ends = [
+            tuple(_written(span[side].seconds) if span[side] else None for span in spans) for side in (0, 1)
+        ]  # type: ignore[union-attr]
+        return {
+            name: times[0] if len(times) == 1 else times or None
+            for name, times in zip(("opens", "closes"), ends, strict=True)
+        }
+
+    @staticmethod
+    def _spans(parse: Callable[[], list[Span]], faults: list[str]) -> list[Span]:
+        try:
+            return parse()
+        except ValueError as error:
+            faults.append(str(error))
+            return []
+
+    def _after(self, row: Row) -> list[str]:
+        """Commas separate names only where a name does not hold them."""
+        names = []
+        for line in (
+            line for cell in self._cells(row, "after") if not is_blank(cell) for line in lines_of(cell)
+        ):
+            for part in [line] if line in self._names else map(str.strip, re.split("[;|]", line)):
+                names += [part] if part in self._names else part.split(",")
+        return names
+
+
+def _mentions(lines: list[str], text: str) -> bool:
+    words = re.findall(r"\w+", " ".join(lines))
+    return all(key_of(word) in map(key_of, words) for word in re.findall(r"\w+", text))
+
+
+def _as_typed(cell: object) -> object:
+    """A spreadsheet stores a typed 0900 as the number 900."""
+    return text_of(cell) if isinstance(cell, int | float) and 100 <= cell <= 2400 else cell
+
+
+def _written(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{second:02}" if second else "")
