@@ -1,0 +1,73 @@
+"""Ever larger populations of local optima, each bred until it converges."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from roadroute.arrays import Floats, Ints
+from roadroute.steiner.search.tour.crossover import breed
+from roadroute.steiner.search.tour.descent import descend, wander
+from roadroute.steiner.search.tour.standing import arcs_of, cheapest
+
+CANDIDATES = 10
+POPULATIONS = (1, 12, 36, 100, 300)  # the last is repeated
+SLICE = 40_000  # nodes times tours in one call of a kernel, which cannot be interrupted
+STALE_GENERATIONS = 12
+
+
+class Evolution:
+    """The tours depend on the matrix and the stage alone."""
+
+    def __init__(self, cost: Floats) -> None:
+        self._cost, self._size = cost, len(cost)
+        self._near = cheapest(cost, CANDIDATES)
+        self._noise = 1e-13 * self._size * float(cost.max()) + 1e-12
+
+    def stage(self, number: int) -> Iterator[Ints]:
+        """Yield a good tour after each short piece of work."""
+        rng = np.random.default_rng(number)
+        members = POPULATIONS[min(number, len(POPULATIONS) - 1)]
+        tours = np.empty((members, self._size), np.int32)
+        for after in tours:
+            tour = np.empty(self._size, np.int32)
+            wander(self._cost, self._near, tour, _seed(rng))
+            descend(self._cost, self._near, tour, 0, self._noise, _seed(rng))
+            after[tour] = arcs_of(tour)[1]
+            yield tour
+        if members > 1:
+            yield from self._generations(tours, rng)
+        else:
+            for _ in range(1 + self._size // 400):
+                descend(self._cost, self._near, tour, min(self._size, 400), self._noise, _seed(rng))
+                yield tour
+
+    def _generations(self, tours: Ints, rng: np.random.Generator) -> Iterator[Ints]:
+        members, nodes = len(tours), np.arange(self._size)
+        uses = np.zeros((self._size, self._size), np.int16)
+        for after in tours:
+            uses[nodes, after] += 1
+        share = np.arange(members + 2) / members
+        entropy = -share * np.log(np.maximum(share, 1e-9))
+        stale, record = 0, np.inf
+        while stale < STALE_GENERATIONS:
+            order = rng.permutation(members)
+            pairs = np.column_stack([order, np.roll(order, 1)])
+            gain = 0.0
+            for part in np.array_split(pairs, 1 + members * self._size // SLICE):
+                gain += breed(self._cost, self._near, tours, part, uses, entropy, self._noise, _seed(rng))
+                costs = self._cost[nodes, tours].sum(axis=1)
+                if costs.min() < record - self._noise:
+                    record, stale, best = costs.min(), 0, _walk(tours[costs.argmin()])
+                yield best
+            stale += 1 if gain < 1e-4 * (costs - record).sum() + self._noise else 0
+
+
+def _seed(rng: np.random.Generator) -> int:
+    return int(rng.integers(2**31))
+
+
+def _walk(after: Ints) -> Ints:
+    following, tour = after.tolist(), [0]
+    for _ in range(len(after) - 1):
+        tour.append(following[tour[-1]])
+    return np.array(tour)
