@@ -40,7 +40,7 @@ def find_doors(network: Network, reach: Reach, spots: Sequence[Spot], kerb: bool
     """The door of each spot. Spots at one place get equal doors."""
     layout = network.layout
     junctions = [None if kerb else _junction(network, spot) for spot in spots]
-    options = _options(network, reach, sorted({node for node in junctions if node is not None}))
+    options = _options(network, sorted({node for node in junctions if node is not None}))
     doors: list[Door] = []
     for spot, junction in zip(spots, junctions, strict=True):
         door = None if junction is None else _junction_door(network, reach, options[junction], spot.street)
@@ -56,10 +56,12 @@ def _junction(network: Network, spot: Spot) -> int | None:
     return int(network.layout.source[segment]) if from_end_m < _AT_JUNCTION_M else None
 
 
-def _options(network: Network, reach: Reach, junctions: list[int]) -> dict[int, dict[int, _Onward]]:
+def _options(network: Network, junctions: list[int]) -> dict[int, dict[int, _Onward]]:
     """For each junction and each state that arrives there, how a vehicle that has stopped may go on."""
     layout, turns = network.layout, network.turns
-    states = np.flatnonzero(reach.reachable & np.isin(layout.target[turns.segment], junctions))
+    states = np.flatnonzero(
+        np.isin(layout.target[turns.segment], junctions) & (layout.access[turns.segment] > 0)
+    )
     onward: dict[int, dict[int, int]] = {state: {} for state in states.tolist()}
     options: dict[int, dict[int, _Onward]] = {junction: {} for junction in junctions}
     for state, ways in onward.items():
@@ -85,14 +87,19 @@ def _junction_door(
     for segments in shared:
         arrivals = tuple(state for state, onward in options.items() if segments <= onward.keys())
         leads_to = {segment: {options[state][segment] for state in arrivals} for segment in sorted(segments)}
-        states = (found.pop() if len(found) == 1 else int(turns.wary[s]) for s, found in leads_to.items())
-        if departures := tuple(state for state in states if reach.leavable[state]):
-            doors.append(JunctionDoor(arrivals, departures))
+        departures = tuple(
+            found.pop() if len(found) == 1 else int(turns.wary[s]) for s, found in leads_to.items()
+        )
+        doors.append(JunctionDoor(arrivals, departures))
 
-    def merit(door: JunctionDoor) -> tuple[bool, int, int]:
+    def sure_pairs(door: JunctionDoor) -> int:
+        """The other pairs may serve too, after turning round at some stop."""
+        return int(reach.reachable[list(door.arrivals)].sum() * reach.leavable[list(door.departures)].sum())
+
+    def merit(door: JunctionDoor) -> tuple[bool, int, int, int]:
         # A barrier stays between the stop and the streets beyond it.
         barred = network.layout.barred[turns.segment[door.arrivals[0]]]
         own_side = bool(barred) and street in turns.segment[list(door.arrivals)] // 2
-        return own_side, len(door.arrivals) * len(door.departures), len(door.arrivals)
+        return own_side, sure_pairs(door), len(door.arrivals) * len(door.departures), len(door.arrivals)
 
-    return max(sorted(doors), key=merit, default=None)
+    return max(sorted(filter(sure_pairs, doors)), key=merit, default=None)

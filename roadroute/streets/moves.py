@@ -1,8 +1,8 @@
 """The turn graph with the doors in it, and with local streets good for nothing but doors.
 
-Through traffic keeps to the *core*, the main body of public streets. All else is there twice: an outbound copy,
-which doors lead into and which leads to the core, and an inbound copy, which the core leads into and which
-leads only to doors. So no penalty is needed to keep a tour off a short cut.
+Through traffic keeps to the *core*, the main body of public streets. All else is there twice: an outbound
+copy, which leads from doors to the core, and an inbound copy, which leads from the core to doors and nowhere
+else. So no penalty is needed to keep a tour off a short cut.
 """
 
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ NOWHERE = -1  # the segment of a move that only steps from a junction to its doo
 
 
 class Moves(NamedTuple):
-    """Arcs, each a delay followed by a part of a segment. Nodes are doors, then states, then inbound states."""
+    """Arcs, each a delay and then a part of a segment. Nodes are the doors, states and inbound states."""
 
     tail: Ints
     head: Ints
@@ -129,6 +129,6 @@ def _split(network: Network, doors: Sequence[Door], moves: Moves) -> Moves:
     has_door = np.isin(moves.segment, segment)
     arriving = moves.only(has_door)
     first = segment.searchsorted(arriving.segment)
-    # Traffic along a via way keeps its own moves: through the door it would be bound by every restriction there.
+    # Traffic along a via way keeps its own moves: past the door, every restriction there would bind it.
     passing = moves.only(~has_door | (wary[moves.segment] != moves.segment))
     return _joined(passing, arriving._replace(head=node[first], end=share[first]), leaving)

@@ -29,6 +29,12 @@ class Network:
     turns: Turns
     regions: Regions
 
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north."""
+        west, south, east, north = self.layout.boxes
+        return float(west.min()), float(south.min()), float(east.max()), float(north.max())
+
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """Plain arrays, which NumPy stores without pickle."""
         pieces = (self.layout, self.turns, self.regions)

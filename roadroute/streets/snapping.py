@@ -7,6 +7,7 @@ import numpy as np
 
 from roadroute.errors import InputError, listing
 from roadroute.osm.location import Location
+from roadroute.osm.spelling import name_key
 from roadroute.osm.sphere import distance_m
 from roadroute.settings.roads import RoadSettings
 from roadroute.streets import reach as parts
@@ -79,10 +80,12 @@ def _spot(layout: Layout, reach: Reach, place: Location, nearby: Nearby, setting
 def _preferred(layout: Layout, place: Location, nearby: Nearby, usable: list[int]) -> int:
     """The street that the address names, if it is about; else the nearest."""
     if place.street:
-        named, limit_m = place.street.casefold(), nearby.distance_m[usable[0]] + _NAMED_STREET_M
+        named, limit_m = name_key(place.street), nearby.distance_m[usable[0]] + _NAMED_STREET_M
         for index in usable:
-            names = layout.street_name(nearby.street[index]).casefold()
-            if nearby.distance_m[index] <= limit_m and named in (names, *names.split(" / ")):
+            if nearby.distance_m[index] > limit_m:
+                break
+            names = layout.street_name(nearby.street[index])
+            if any(name_key(name) == named for name in {names, *names.split(" / ")}):
                 return index
     return usable[0]
 

@@ -1,7 +1,7 @@
 """The turn graph: a node is a segment just travelled, and an arc is a legal turn into the next.
 
 A restriction via ways depends on more than the last segment. So a segment within one has a further node, a
-*state*, for each set of restrictions that can be under way on it. The first states are the segments themselves.
+*state*, for each set of restrictions that can be under way on it. The first states are the plain segments.
 """
 
 from collections import defaultdict
