@@ -19,6 +19,7 @@ def solve_mip(
     improve: Callable[[Floats], Floats | None] | None = None,
     priority: Ints | None = None,
     lean: bool = False,
+    strict: bool = False,
     scip_settings: Mapping[str, object] | None = None,
 ) -> MipResult:
     """Solve to a gap of zero, or until the run expires.
@@ -42,10 +43,12 @@ def solve_mip(
         For each variable; those with the highest are branched on first.
     lean
         Switch off the solver's heuristics and most of its presolving, as suits a good start.
+    strict
+        Hold the rows to a billionth, not a millionth, at some cost in speed.
     scip_settings
         Further SCIP parameters, by name.
     """
-    job = Job(mip, run, separate, cutoff, improve, priority, lean, scip_settings or {})
+    job = Job(mip, run, separate, cutoff, improve, priority, lean, strict, scip_settings or {})
     if start is not None and mip.admits(start) and not job.cuts(start, True):
         job.found(start)
     if run.solver != "scip":

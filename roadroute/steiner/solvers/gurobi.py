@@ -69,6 +69,8 @@ def _load(model: gp.Model, job: Job) -> list[gp.Var]:
     settings: dict[str, float] = {"MIPGap": 0, "MIPGapAbs": 0, "IntFeasTol": 1e-7}
     if job.separate:
         settings |= {"LazyConstraints": 1, "PreCrush": 1}
+    if job.strict:
+        settings |= {"IntFeasTol": 1e-9, "FeasibilityTol": 1e-9}
     if job.lean:
         settings["Heuristics"] = 0
     if job.cutoff is not None:

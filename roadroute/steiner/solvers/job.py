@@ -55,6 +55,7 @@ class Job:
     improve: Callable[[Floats], Floats | None] | None
     priority: Ints | None
     lean: bool
+    strict: bool
     scip_settings: Mapping[str, object]
     best: Floats | None = None
     bound: float = field(init=False)

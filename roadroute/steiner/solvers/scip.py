@@ -123,6 +123,8 @@ class _Program:
             model.setSeparating(SCIP_PARAMSETTING.FAST)
         # Symmetry detection cannot see lazy rows, and cannot be interrupted.
         model.setParams({"misc/catchctrlc": False, "misc/usesymmetry": 0, "limits/gap": 0.0})
+        if job.strict:
+            model.setParam("numerics/feastol", 1e-9)
         if job.separate:
             handler = _LazyRows(self)
             model.includeConshdlr(

@@ -1,0 +1,58 @@
+"""The layered model of the Steiner TSP with time windows (section 5.3, whose rows have no numbers).
+
+Layer k holds the driving after exactly k services. The clock is carried through every node within a
+layer, and passes to the next layer only through a service, whose start is the added variable s.
+"""
+
+import numpy as np
+
+from roadroute.arrays import Bools, Floats
+from roadroute.steiner.legs import join
+from roadroute.steiner.models.algebra import Linear
+from roadroute.steiner.models.model import Model
+from roadroute.steiner.models.timetable import Timetable
+from roadroute.steiner.models.walks import trail
+from roadroute.steiner.outcome import Route
+
+
+def formulate(model: Model) -> None:
+    net, graph, table = model.network, model.network.graph, Timetable(model.network.problem)
+    n, t, horizon = len(table.node), graph.time, table.horizon
+    layers = (n + 1, len(t))
+    x = model.variables(layers, upper=graph.tail != graph.head, integer=True, start=table.driven)
+    g = model.variables(layers, start=table.entered)  # the time of entering an arc, if it is driven
+    y = model.variables((n, n), upper=table.possible_places(), integer=True, start=table.served)
+    s = model.variables((n, n), start=table.started)  # like y, by place in the order and by customer
+
+    def from_service(per_customer: Linear, at_depot: Floats | Bools) -> Linear:
+        return Linear.stack([Linear.of(at_depot[None]), per_customer.sum_by(table.node, graph.size)])
+
+    def to_service(per_customer: Linear, at_end: Floats | Bools) -> Linear:
+        return Linear.stack([per_customer.sum_by(table.node, graph.size), Linear.of(at_end[None])])
+
+    arriving = net.into(x) + from_service(y, net.is_depot)
+    leaving = net.out_of(x) + to_service(y, net.is_end)
+    time_in = net.into(g + t * x) + from_service(s + table.service * y, np.zeros(graph.size))
+    time_out = net.out_of(g) + to_service(s, horizon * net.is_end)
+    served_next = Linear.stack([y.rows(slice(1, None)), Linear.of(np.zeros((1, n)))])
+
+    model.add("serve each customer once", y.sum(axis=0) == 1)
+    model.add("serve one customer at a time", y.sum(axis=1) == 1)
+    model.add("leave as often as arrive", leaving == arriving)
+    model.add("time runs on, to the end by T", time_out >= time_in)
+    model.add("start after opening", s >= table.opens * y)
+    model.add("start before closing", s <= table.closes * y)
+    model.add("carry time only on the tour", g <= (horizon - t) * x)
+    # Without this the relaxation serves a fraction of each customer in every layer and hardly drives.
+    model.add("move on after a service", leaving.rows(slice(1, None)).at(table.node) - served_next >= y)
+    if graph.direct:
+        model.add("each leg is one arc", x.sum(axis=1) <= 1)
+
+    def read_route(values: Floats) -> Route:
+        order = model.value(y, values).argmax(axis=1).tolist()
+        starts = [net.problem.depot, *table.node[order].tolist()]
+        legs = zip(model.value(x, values), starts, strict=True)
+        return join(order, [np.array(trail(graph, counts, start), dtype=int) for counts, start in legs])
+
+    model.x = x.sum(axis=0)
+    model.read_route = read_route

@@ -1,0 +1,124 @@
+"""Building and solving a named model."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadroute.errors import InfeasibleError, SolverError, listing
+from roadroute.progress import Progress
+from roadroute.steiner.checker import WrongAnswer, replay
+from roadroute.steiner.models import staging
+from roadroute.steiner.models.catalogue import refuse_unsupported
+from roadroute.steiner.models.infeasibility import explain
+from roadroute.steiner.models.model import Model
+from roadroute.steiner.models.network import Network
+from roadroute.steiner.outcome import BUILTIN, ModelSize, Outcome, Route
+from roadroute.steiner.problem import Problem, tolerance
+from roadroute.steiner.run import STOPWATCH, Run
+from roadroute.steiner.solvers import MipResult, solve_mip
+
+MOST_VARIABLES = 5_000_000
+
+
+@dataclass
+class Effort:
+    """How far a solve got and where its time went, which holds even if it then failed."""
+
+    size: ModelSize | None = None
+    build_s: float | None = None
+    solve_s: float | None = None
+
+
+def solve_model(name: str, problem: Problem, run: Run, effort: Effort | None = None) -> Outcome:
+    """Build the named model for a prepared problem and solve it. Only that solve gives a proof."""
+    refuse_unsupported(name, problem)
+    effort, began = effort or Effort(), STOPWATCH.now()
+    run.listener(Progress(f"Building the model {name}"))
+    staged = staging.unreduced(name, problem)
+    size_before = staged.model.size
+    if run.reduce:
+        staged = staging.reduced(name, problem, run)
+    model = staged.model
+    effort.size = model.size
+    _refuse_too_large(name, model.size, run)
+    try:
+        start = staging.starting_route(staged, run)
+    except InfeasibleError:  # that is for the model to prove
+        start = None
+    result = _solve(model, start, run, effort, began)
+    if result.status == "infeasible":
+        raise explain(problem, run)
+    routes = [*([] if result.values is None else [model.read_route(result.values)]), *filter(None, [start])]
+    if not routes:
+        raise SolverError(
+            f"The model {name} found no tour in time. Raise the time limit, or use the model auto."
+        )
+    route = min(routes, key=lambda route: _loss(model.network.problem, route))
+    bound = result.bound if result.status == "optimal" else _open_bound(staged, route, result.bound)
+    if problem.goal == "prizes":
+        route = _without_detours(model.network, route, run)
+    proven = result.status == "optimal"
+    return Outcome((staged.reduced.restore(route),), bound, proven, result.solver, size_before, model.size)
+
+
+def _refuse_too_large(name: str, size: ModelSize, run: Run) -> None:
+    if size.variables > MOST_VARIABLES:
+        heading = (
+            f"The model {name} would have {size.variables:,} variables and {size.constraints:,} "
+            f"constraints, and none with over {MOST_VARIABLES:,} variables is built. Ways out:"
+        )
+        ways = ["use the model auto", "plan fewer stops", *([] if run.reduce else ["drop --no-reduce"])]
+        raise SolverError(listing(heading, ways))
+
+
+def _solve(model: Model, start: Route | None, run: Run, effort: Effort, began: float) -> MipResult:
+    if run.expired():
+        return MipResult("stopped", None, None, math.inf if model.maximize else -math.inf, BUILTIN)
+    mip, values = model.build(), None if start is None else model.values_on(start)
+    built = STOPWATCH.now()
+    effort.build_s = built - began
+    result = solve_mip(mip, run, start=values, separate=model.separate)
+    if result.values is not None and not _is_valid(model.network.problem, model.read_route(result.values)):
+        # By default a solver lets a budget or deadline slip by a millionth.
+        result = solve_mip(mip, run, start=values, separate=model.separate, strict=True)
+    effort.solve_s = STOPWATCH.now() - built
+    return result
+
+
+def _is_valid(problem: Problem, route: Route) -> bool:
+    try:
+        replay(problem, [route])
+    except WrongAnswer:
+        return False
+    return True
+
+
+def _loss(problem: Problem, route: Route) -> float:
+    """The objective, with the sign that makes less better."""
+    prizes = sum(problem.customers[call.customer].prize or 0.0 for call in route.calls)
+    objective = problem.objective(float(problem.graph.cost[list(route.arcs)].sum()), prizes)
+    return objective if problem.goal == "cost" else -objective
+
+
+def _open_bound(staged: staging.Staged, route: Route, solver_bound: float) -> float:
+    """The best bound of a solve that was cut short, perhaps before its first relaxation."""
+    network = staged.model.network
+    if network.problem.goal != "cost":
+        return min(solver_bound, float(network.stops.prize.sum()))
+    cost = _loss(network.problem, route)
+    # The reduction's bound may narrow the gap, but the proof has to be the model's.
+    helps = staged.bound is not None and staged.bound < cost - tolerance(cost)
+    return max(solver_bound, (staged.bound if helps else None) or 0.0)
+
+
+def _without_detours(network: Network, route: Route, run: Run) -> Route:
+    """Orienteering counts only prizes, so its models return any walk within the budget."""
+    from roadroute.steiner.search.tour import good_tour
+
+    points = np.array([0, *(call.customer + 1 for call in route.calls)])
+    cost = network.legs.cost[np.ix_(points, points)]
+    given = list(range(1, len(points)))
+    orders = [given, good_tour(cost, run.part(1, quiet=True))] if len(given) > 1 else [given]
+    best = min(orders, key=lambda order: cost[[0, *order], [*order, 0]].sum())
+    return network.legs.route((points[best] - 1).tolist())

@@ -1,0 +1,79 @@
+"""What comes before a named model is built: the reduction that is exact for it, and a starting tour."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadroute.steiner import reduction
+from roadroute.steiner.legs import TourLegs
+from roadroute.steiner.models.catalogue import formulate, needs_matrix
+from roadroute.steiner.models.model import Model
+from roadroute.steiner.models.network import Network
+from roadroute.steiner.outcome import Route
+from roadroute.steiner.problem import Problem
+from roadroute.steiner.reduction import Reduced
+from roadroute.steiner.run import Run
+
+_SHARE = 1 / 3  # of the time left, for each step
+_MOST_START_S = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Staged:
+    """A model that is written down but not built."""
+
+    reduced: Reduced
+    model: Model
+    order: list[int] | None = None  # of a good tour, if the reduction found one
+    bound: float | None = None  # likewise
+
+
+def unreduced(name: str, problem: Problem) -> Staged:
+    if needs_matrix(name):
+        legs = TourLegs(problem)
+        return _staged(name, reduction.on_matrix(problem, legs, np.isfinite(legs.cost)))
+    return _staged(name, reduction.as_given(problem))
+
+
+def reduced(name: str, problem: Problem, run: Run) -> Staged:
+    part = run.part(run.remaining() * _SHARE, quiet=True)
+    if problem.timed:
+        from roadroute.steiner.pareto import useful_arcs
+
+        return _staged(name, reduction.on_arcs(problem, useful_arcs(problem, part)))
+    legs = TourLegs(problem)
+    if problem.goal != "cost":
+        return _staged(name, reduction.on_paths(problem, legs, reduction.within_budget(problem, legs.cost)))
+
+    from roadroute.steiner.search.tour import candidate_pairs
+
+    found = candidate_pairs(legs.cost, part, metric=not problem.graph.direct)
+    shrink = reduction.on_matrix if needs_matrix(name) else reduction.on_paths
+    smaller = shrink(problem, legs, found.keep & np.isfinite(legs.cost))
+    return _staged(name, smaller, list(found.order), found.bound)
+
+
+def starting_route(staged: Staged, run: Run) -> Route | None:
+    """A good route on the model's own graph, if one is found."""
+    network = staged.model.network
+    problem, part = network.problem, run.part(min(run.remaining() * _SHARE, _MOST_START_S), quiet=True)
+    if problem.timed:
+        from roadroute.steiner.search import windows
+
+        return windows.starting_route(problem, part)
+    if problem.goal != "cost":
+        from roadroute.steiner.search import selective
+
+        route = selective.starting_route(problem, part)
+        return route and network.legs.route([call.customer for call in route.calls])
+
+    from roadroute.steiner.search.tour import good_tour
+
+    points = staged.order or good_tour(network.legs.cost, part)
+    exists = math.isfinite(network.legs.cost[[0, *points], [*points, 0]].sum())
+    return network.legs.route([point - 1 for point in points]) if exists else None
+
+
+def _staged(name: str, on: Reduced, order: list[int] | None = None, bound: float | None = None) -> Staged:
+    return Staged(on, formulate(name, Network(on.problem, on.pairs)), order, bound)

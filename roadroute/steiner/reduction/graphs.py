@@ -1,0 +1,102 @@
+"""The same customers on a smaller graph, and the way back to the given one."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from roadroute.arrays import Bools, Floats, Ints
+from roadroute.steiner.legs import TourLegs
+from roadroute.steiner.outcome import Call, Route
+from roadroute.steiner.problem import Graph, Problem, tolerance
+from roadroute.steiner.reduction.bypass import Link, bypass
+
+_MOST_PATHS = 100_000  # more take long to trace, and leave little of the graph out
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """``restore`` turns a route of ``problem`` into one of the given problem."""
+
+    problem: Problem
+    restore: Callable[[Route], Route]
+    pairs: Bools | None = None  # the legs that an optimal tour can do with, indexed like TourLegs
+
+
+def as_given(problem: Problem) -> Reduced:
+    return Reduced(problem, lambda route: route)
+
+
+def within_budget(problem: Problem, cost: Floats) -> Bools:
+    """The legs that exist and lie on some tour within the budget."""
+    pairs = np.isfinite(cost)
+    if not problem.graph.direct:  # a matrix need not obey the triangle inequality
+        to_leg, from_leg = np.append(0, cost[0, 1:]), np.append(0, cost[1:, 0])
+        pairs &= to_leg[:, None] + cost + from_leg <= problem.budget + tolerance(problem.budget)
+    return pairs
+
+
+def on_paths(problem: Problem, legs: TourLegs, pairs: Bools) -> Reduced:
+    """Keep one cheapest path for each of the legs ``pairs``, and bypass what can be."""
+    if pairs.sum() > _MOST_PATHS:
+        return as_given(problem)
+    keep = np.zeros(len(problem.graph.tail), dtype=bool)
+    for path in legs.paths(np.argwhere(pairs)):
+        keep[path] = True
+    return replace(on_arcs(problem, keep), pairs=pairs)
+
+
+def on_arcs(problem: Problem, keep: Bools) -> Reduced:
+    """Keep these arcs, in both directions on an undirected graph, and bypass what can be."""
+    graph = problem.graph
+    if graph.undirected:
+        keep = np.repeat(keep[::2] | keep[1::2], 2)
+    terminals = {problem.depot, problem.end, *(customer.node for customer in problem.customers)}
+    bypassed = bypass(graph, np.flatnonzero(keep), terminals, problem.timed)
+    rows = [(tail, head, link) for (tail, head), links in sorted(bypassed.items()) for link in links]
+    if graph.undirected:
+        rows = [row for u, v, link in rows if u < v for row in ((u, v, link), (v, u, _reversed(link)))]
+    nodes = sorted(terminals.union(*bypassed))
+    number = {node: index for index, node in enumerate(nodes)}
+    smaller = replace(
+        graph,
+        size=len(nodes),
+        tail=np.array([number[tail] for tail, _, _ in rows], dtype=np.int64),
+        head=np.array([number[head] for _, head, _ in rows], dtype=np.int64),
+        cost=np.array([link.cost for _, _, link in rows], dtype=float),
+        time=np.array([link.time for _, _, link in rows], dtype=float),
+    )
+
+    def restore(route: Route) -> Route:
+        paths = [rows[arc][2].arcs for arc in route.arcs]
+        driven = [0, *itertools.accumulate(map(len, paths))]
+        calls = tuple(Call(customer, driven[position]) for customer, position in route.calls)
+        return Route(tuple(itertools.chain.from_iterable(paths)), calls)
+
+    customers = tuple(replace(customer, node=number[customer.node]) for customer in problem.customers)
+    depot, end = number[problem.depot], number[problem.end]
+    return Reduced(replace(problem, graph=smaller, depot=depot, end=end, customers=customers), restore)
+
+
+def on_matrix(problem: Problem, legs: TourLegs, pairs: Bools) -> Reduced:
+    """The standard TSP on the legs ``pairs``: node 0 is both depot and end, and customer c is c + 1."""
+    size = len(legs.cost)
+    undirected = problem.graph.undirected and problem.depot == problem.end and size > 2
+    tail: Ints
+    head: Ints
+    if undirected:
+        edges = np.argwhere(np.triu(pairs | pairs.T, 1))
+        tail, head = edges.ravel(), edges[:, ::-1].ravel()
+    else:
+        tail, head = np.nonzero(pairs & ~np.eye(size, dtype=bool))
+    cost = legs.cost[tail, head]
+    customers = tuple(replace(customer, node=node) for node, customer in enumerate(problem.customers, 1))
+    return Reduced(
+        Problem(Graph(size, tail, head, cost, cost, undirected, direct=True), 0, 0, customers),
+        lambda route: legs.route([call.customer for call in route.calls]),
+    )
+
+
+def _reversed(link: Link) -> Link:
+    return link._replace(arcs=tuple(arc ^ 1 for arc in reversed(link.arcs)))
