@@ -1,0 +1,71 @@
+"""Branch-and-cut over the legs and points that the root LP could not rule out."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from roadroute.arrays import Floats
+from roadroute.steiner.run import Run
+from roadroute.steiner.search.selective.exact.formulation import Flow, Legs
+from roadroute.steiner.search.selective.exact.relaxation import Relaxation
+from roadroute.steiner.search.selective.exact.separation import covers, depot_cycle, separate
+from roadroute.steiner.search.selective.task import Order
+from roadroute.steiner.solvers import Cut, Mip, MipResult, Rows, solve_mip
+
+_SCIP_SETTINGS: dict[str, object] = {}
+
+
+class Core:
+    """The variables that a tour of value ``ceiling`` or less may need."""
+
+    def __init__(self, relaxation: Relaxation, ceiling: float) -> None:
+        self._relaxation, self._formulation, self._ceiling = relaxation, relaxation.formulation, ceiling
+        prices = relaxation.prices
+        room = ceiling - prices.bound
+        self._needed, self._useless = prices.points < -room, prices.points > room
+        toll = np.zeros(self._formulation.task.size)  # a leg cannot be used without serving its ends
+        toll[self._formulation.optional] = np.maximum(prices.points, 0)
+        possible = np.maximum(prices.legs, 0) + toll[:, None] + toll <= room
+        self.legs = Legs(*np.nonzero(possible & self._formulation.usable))
+        self._forced = prices.legs[self.legs] < -room
+
+    def solve(self, run: Run, found: Callable[[Order], object], guide: Callable[[Flow], object]) -> MipResult:
+        """Search it all, passing on every tour and every fractional point that is met."""
+        formulation, task, legs = self._formulation, self._formulation.task, self.legs
+
+        def cuts(values: Floats, integral: bool) -> Iterator[Cut]:
+            flow = formulation.flow(legs, values)
+            violated = separate(formulation, flow)
+            if not violated and integral and self._is_cycle(flow):
+                order = depot_cycle(flow)
+                violated = list(covers(task, flow, order))
+                found(order)
+            elif not violated and not integral:
+                guide(flow)
+            if violated:
+                for row, limit in zip(*formulation.table(violated, legs), strict=True):
+                    columns = np.flatnonzero(row)
+                    yield Cut(columns, row[columns], upper=limit)
+
+        return solve_mip(
+            self._mip(), run, separate=cuts, cutoff=self._ceiling, lean=True, scip_settings=_SCIP_SETTINGS
+        )
+
+    def _is_cycle(self, flow: Flow) -> bool:
+        """A solver may ask about a point before it has checked the degree equations."""
+        degree = np.bincount(np.append(flow.tail, flow.head), minlength=len(flow.served))
+        return bool(np.array_equal(degree, 2 * flow.served))
+
+    def _mip(self) -> Mip:
+        formulation, legs = self._formulation, self.legs
+        objective = formulation.objective(legs)
+        return Mip(
+            objective,
+            lower=np.append(self._needed, self._forced).astype(float),
+            upper=np.append(~self._useless, np.ones(len(legs.tail))),
+            integer=np.ones(len(objective), dtype=bool),
+            rows=Rows.stack(
+                [formulation.degrees(legs), formulation.rows(self._relaxation.inequalities, legs)]
+            ),
+            offset=formulation.offset,
+        )

@@ -1,0 +1,131 @@
+"""Which legs are variables, and inequalities as rows over them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from roadroute.arrays import Bools, Floats, Ints
+from roadroute.steiner.search.selective.exact.inequality import Inequality, mask, rules
+from roadroute.steiner.search.selective.pruning import usable_legs
+from roadroute.steiner.search.selective.task import Task
+from roadroute.steiner.solvers import Rows
+
+
+class Legs(NamedTuple):
+    tail: Ints
+    head: Ints
+
+
+class Flow(NamedTuple):
+    """Values of y, and of x where it is not zero."""
+
+    served: Floats
+    tail: Ints
+    head: Ints
+    used: Floats
+
+
+def _symmetric(cost: Floats) -> bool:
+    return bool(np.allclose(cost, cost.T, rtol=1e-12, atol=0))
+
+
+class Formulation:
+    """The variables are y for the optional points, and then x for some legs.
+
+    Where the direction between two stops makes no difference, a leg stands for both directions.
+    If that holds for the depot's too, ``reversible`` is set.
+    """
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.optional = np.flatnonzero(~task.certain)
+        self.undirected = not task.ordered and _symmetric(task.cost[1:, 1:])
+        self.reversible = self.undirected and _symmetric(task.cost)
+        self.usable = self.folded(usable_legs(task))
+        self.cost = np.where(self.usable, task.cost, 0.0)
+        self.offset = -float(task.prize[task.certain].sum())
+        self.equations = task.size if self.undirected else 2 * task.size
+
+    def folded(self, legs: Bools) -> Bools:
+        """The variables that stand for these legs."""
+        if not self.undirected:
+            return legs
+        folded = np.triu(legs | legs.T, 1)
+        if not self.reversible:
+            folded[0], folded[:, 0] = legs[0], legs[:, 0]
+        return folded
+
+    def rules(self) -> list[Inequality]:
+        found = list(rules(self.task))
+        if self.undirected and not self.reversible:  # of the depot's two legs, one leaves and one ends
+            depot, nothing = mask(self.task.size, [0]), np.zeros(self.task.size)
+            found += [Inequality(depot, ~depot, nothing, 1.0), Inequality(~depot, depot, nothing, 1.0)]
+        return found
+
+    def objective(self, legs: Legs) -> Floats:
+        return np.concatenate([-self.task.prize[self.optional], self.task.cost_weight * self.cost[legs]])
+
+    def flow(self, legs: Legs, values: Floats) -> Flow:
+        served = np.ones(self.task.size)
+        served[self.optional], used = np.split(values, [len(self.optional)])
+        support = used > 1e-7
+        return Flow(served, legs.tail[support], legs.head[support], used[support])
+
+    def degrees(self, legs: Legs) -> Rows:
+        """A point that is served is left once and entered once."""
+        size, count = self.task.size, len(legs.tail)
+        each = (
+            2.0 * sparse.eye_array(size) if self.undirected else sparse.vstack([sparse.eye_array(size)] * 2)
+        )
+        ends = np.concatenate([legs.tail, legs.head + self.equations - size])
+        touching = sparse.csr_array(
+            (np.ones(2 * count), (ends, np.tile(np.arange(count), 2))), (self.equations, count)
+        )
+        level = each @ self.task.certain.astype(float)
+        return Rows(sparse.hstack([-each.tocsc()[:, self.optional], touching], format="csr"), level, level)
+
+    def rows(self, inequalities: Sequence[Inequality], legs: Legs) -> Rows:
+        blocks = [Rows.of([], len(self.optional) + len(legs.tail))]
+        batch = max(1, 2_000_000 // (self.task.size + len(legs.tail)))
+        for first in range(0, len(inequalities), batch):
+            table, limits = self.table(inequalities[first : first + batch], legs)
+            blocks.append(Rows(sparse.csr_array(table), np.full(len(limits), -np.inf), limits))
+        return Rows.stack(blocks)
+
+    def table(self, inequalities: Sequence[Inequality], legs: Legs) -> tuple[Floats, Floats]:
+        """Dense rows, and their limits."""
+        tails, heads, points, limits, signs = (
+            np.array(part) for part in list(zip(*inequalities, strict=True))[:5]
+        )
+        on_legs = (tails[:, legs.tail] & heads[:, legs.head]) * signs[:, None]
+        for row, inequality in zip(on_legs, inequalities, strict=True):
+            if len(inequality.legs):
+                keys = inequality.legs @ (self.task.size, 1)
+                row += np.isin(legs.tail * self.task.size + legs.head, keys)
+            if inequality.per_cost:
+                row += inequality.per_cost * self.cost[legs]
+        return np.hstack([points[:, self.optional], on_legs]), limits - points @ self.task.certain
+
+    def reduced_costs(
+        self, inequalities: Sequence[Inequality], duals: Floats
+    ) -> tuple[float, Floats, Floats]:
+        """The objective less ``duals`` times the rows: its constant, and its terms in y and in every x."""
+        task = self.task
+        leaving, entering = duals[: task.size], duals[self.equations - task.size : self.equations]
+        constant, per_cost = 0.0, task.cost_weight
+        on_points, on_legs = leaving + entering - task.prize, -leaving[:, None] - entering
+        binding = [
+            (row, dual) for row, dual in zip(inequalities, duals[self.equations :], strict=True) if dual < 0
+        ]
+        for row, dual in binding:
+            constant += dual * row.limit
+            per_cost -= dual * row.per_cost
+            on_points -= dual * row.points
+            on_legs[row.legs[:, 0], row.legs[:, 1]] -= dual
+        if binding:
+            tails = np.array([dual * row.sign * row.tails for row, dual in binding])
+            on_legs -= tails.T @ np.array([row.heads for row, _ in binding], dtype=float)
+        on_legs = np.where(self.usable, on_legs + per_cost * self.cost, np.inf)
+        return constant + float(on_points[task.certain].sum()), on_points[self.optional], on_legs
