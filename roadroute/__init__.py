@@ -1,1 +1,56 @@
-"""Provably optimal tours over real streets."""
+"""Provably optimal tours over real streets.
+
+Only the names in ``__all__`` are public. The modules under the package may change in any release.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from roadroute.errors import InfeasibleError, InputError, RoadrouteError, ServiceError, SolverError
+
+if TYPE_CHECKING:
+    from roadroute.abstract.api import solve
+    from roadroute.abstract.solution import Solution
+    from roadroute.api import load_streets, matrix, plan, plan_many
+    from roadroute.loading import Streets
+    from roadroute.report.plan import Plan
+    from roadroute.stops.stop import Stop
+
+__version__ = "0.1.0"
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "Plan",
+    "RoadrouteError",
+    "ServiceError",
+    "Solution",
+    "SolverError",
+    "Stop",
+    "Streets",
+    "load_streets",
+    "matrix",
+    "plan",
+    "plan_many",
+    "solve",
+]
+
+# Imported on first use, so that `roadroute --help` does not wait for SciPy.
+_HOMES = {
+    **dict.fromkeys(("load_streets", "matrix", "plan", "plan_many"), "api"),
+    "solve": "abstract.api",
+    "Solution": "abstract.solution",
+    "Streets": "loading",
+    "Plan": "report.plan",
+    "Stop": "stops.stop",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'roadroute' has no attribute {name!r}")
+        return getattr(import_module(f"roadroute.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

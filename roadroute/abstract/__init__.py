@@ -1,0 +1,1 @@
+"""Problems with no geography: networkx graphs in, walks out."""

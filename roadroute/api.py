@@ -1,0 +1,138 @@
+"""Planning on real streets, from Python."""
+
+from __future__ import annotations
+
+import copy
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar, overload
+
+from roadroute.errors import InputError
+from roadroute.loading import Streets, open_streets
+from roadroute.planning.pipeline import make_plan
+from roadroute.progress import silent
+from roadroute.report.plan import Plan
+from roadroute.report.saving import FilePath, save_all
+from roadroute.settings import Settings, gather, validate
+from roadroute.stops.reading import read_stops
+
+if TYPE_CHECKING:
+    from roadroute.planning.matrices import Matrix
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def plan(place: Any, stops: Any, *, out: FilePath | Iterable[FilePath] = (), **options: Any) -> Plan:
+    """Find the best tour through the stops, over streets that can legally be used.
+
+    Parameters
+    ----------
+    place : str, path, Streets, OSMnx graph or shapely polygon
+        A place name, a local extract, or streets that are already loaded.
+    stops : path, list or (Geo)DataFrame
+        A stop list, or a list of addresses, ``(lat, lon)`` pairs or `Stop` objects.
+        The first is the depot, unless ``depot`` is given.
+    out : path or list of paths, optional
+        Files to save the plan to. Nothing is written without it.
+    **options
+        Any setting, such as ``model="scf"`` or ``return_by="17:00"``, and ``config``, a settings file.
+
+    Returns
+    -------
+    Plan
+
+    Raises
+    ------
+    InputError, InfeasibleError, ServiceError, SolverError
+    """
+    outputs = [Path(path) for path in ([out] if isinstance(out, str | os.PathLike) else out)]
+    settings = _settings(place, options)
+    found = make_plan(place, read_stops(stops, settings), settings, silent, outputs)
+    save_all(found, outputs)
+    return found
+
+
+def load_streets(place: Any, **options: Any) -> Streets:
+    """Load a place once, to plan on it many times.
+
+    Parameters
+    ----------
+    place : str, path, OSMnx graph or shapely polygon
+    **options
+        Any setting. Plans on these streets take them as their defaults.
+
+    Returns
+    -------
+    Streets
+    """
+    values = _options(place, options)
+    settings = validate(Settings, values)
+    streets = copy.copy(open_streets(place, settings, silent))
+    streets._options = values
+    streets._network(settings, silent)
+    return streets
+
+
+def matrix(place: Any, stops: Any, **options: Any) -> Matrix:
+    """Find the road distance and the travel time from each stop to each other one.
+
+    Both are those of one path, the best by the setting ``minimize``. The arguments are those of `plan`.
+
+    Returns
+    -------
+    distance_m, time_s : pandas.DataFrame
+        A named pair. Rows are origins and columns destinations, labelled with the stops' names.
+        Doubtful matches and long snaps are listed in each frame's ``attrs["warnings"]``.
+    """
+    from roadroute.planning.matrices import make_matrix
+
+    return make_matrix(place, stops, _settings(place, options))
+
+
+@overload
+def plan_many(  # type: ignore[overload-overlap]
+    place: Any, stop_lists: Mapping[Key, Any], *, executor: Executor | None = None, **options: Any
+) -> dict[Key, Plan | Exception]: ...
+
+
+@overload
+def plan_many(
+    place: Any, stop_lists: Iterable[Any], *, executor: Executor | None = None, **options: Any
+) -> list[Plan | Exception]: ...
+
+
+def plan_many(place: Any, stop_lists: Any, *, executor: Executor | None = None, **options: Any) -> Any:
+    """Plan many stop lists on one network, in parallel.
+
+    Parameters
+    ----------
+    place, **options
+        As for `plan`. The options apply to every list.
+    stop_lists : iterable or mapping
+        Each item is what `plan` takes as ``stops``.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        By default, a local process for each core. One that is passed in is left running.
+
+    Returns
+    -------
+    list or dict
+        In the place of each list, its `Plan`, or else the error that `plan` would have raised.
+    """
+    from roadroute.planning.batch import make_plans
+
+    if isinstance(stop_lists, str | os.PathLike) or hasattr(stop_lists, "columns"):
+        raise InputError("plan_many takes several stop lists. For one, use plan.")
+    keyed = isinstance(stop_lists, Mapping)
+    lists = list(stop_lists.values() if keyed else stop_lists)
+    plans = make_plans(place, lists, _settings(place, options), executor)
+    return dict(zip(stop_lists, plans, strict=True)) if keyed else plans
+
+
+def _options(place: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+    return {**(place._options if isinstance(place, Streets) else {}), **gather(options)}
+
+
+def _settings(place: Any, options: Mapping[str, Any]) -> Settings:
+    return validate(Settings, _options(place, options))

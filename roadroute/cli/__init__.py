@@ -1,0 +1,126 @@
+"""The ``roadroute`` command: arguments in, text out.
+
+Each command imports its work when it runs, so that ``--help`` answers at once.
+"""
+
+from typing import Any
+
+import click
+
+from roadroute import __version__
+from roadroute.cli import options
+from roadroute.errors import RoadrouteError
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except RoadrouteError as error:
+            click.echo(f"Error: {_harmless(str(error))}", err=True)
+            ctx.exit(error.exit_code)
+        except KeyboardInterrupt:
+            click.echo("Interrupted before there was a tour.", err=True)
+            ctx.exit(130)
+
+
+def _harmless(message: str) -> str:
+    """Messages quote the user's files and OpenStreetMap, and neither may steer the terminal."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in message)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(__version__, prog_name="roadroute")
+def main() -> None:
+    """The best tour through your stops, over the real streets, with a proof.
+
+    \b
+    Try:  roadroute demo --open
+          roadroute plan "Vaduz, Liechtenstein" stops.csv
+
+    \b
+    Exit codes: 0 a plan, 1 a bug, 2 bad input, 3 proven infeasible,
+    4 a service failed, 5 the solver could not run or found nothing in time.
+    """
+
+
+@main.command()
+@options.using(
+    options.MODEL, options.SOLVING, options.TOUR, options.LIMITS, options.PLAN_OUTPUT, options.COMMON
+)
+@options.using(options.OFFLINE)
+def demo(**flags: Any) -> None:
+    """Plan a round in central Helsinki, with no network."""
+    from roadroute.cli.planning import run_demo
+
+    run_demo(flags)
+
+
+@main.command()
+@click.argument("place")
+@click.argument("stops", required=False)
+@options.using(
+    options.LIST, options.MODEL, options.SOLVING, options.TOUR, options.LIMITS, options.PLAN_OUTPUT
+)
+@options.using(options.OFFLINE, options.COMMON)
+def plan(place: str, stops: str | None, **flags: Any) -> None:
+    """Plan the best tour through a list of stops.
+
+    PLACE is a name, or a .osm.pbf, .osm, .osm.gz or .graphml file. STOPS is a spreadsheet, CSV, text, GPX,
+    KML or GIS file, or - for standard input. Its first stop is the depot, unless --depot is given.
+
+    \b
+    Place names, and addresses that the map lacks, are sent to Nominatim.
+    Its public server has a usage policy that you must keep to:
+      https://operations.osmfoundation.org/policies/nominatim/
+    It allows one request a second, four a minute for scheduled jobs, no
+    regular bulk use and no personal data. Set nominatim_url to use a server
+    of your own, or `geocoder: local` to send no addresses at all.
+    """
+    from roadroute.cli.planning import run_plan
+
+    run_plan(place, stops, flags)
+
+
+@main.command()
+@click.argument("file")
+@options.using(options.MODEL, options.SOLVING, options.LIMITS, options.INSTANCE, options.COMMON)
+@click.option("--out", multiple=True, metavar="FILE", help="Save the result as .json.")
+def solve(file: str, **flags: Any) -> None:
+    """Solve a benchmark instance, with no map.
+
+    FILE is a Steiner TSP, TSPLIB, TSPTW, OPLib, CVRPLIB or Solomon instance.
+    """
+    from roadroute.cli.research import run_solve
+
+    run_solve(file, flags)
+
+
+@main.command()
+@click.argument("source", metavar="FILE | PLACE")
+@click.argument("stops", required=False)
+@options.using(options.MODELS, options.SOLVING, options.LIST, options.TOUR, options.LIMITS, options.OFFLINE)
+@click.option(
+    "--out", multiple=True, metavar="FILE", help="Save as .json or .csv, or a chart as .png, .svg or .pdf."
+)
+@options.using(options.COMMON)
+def compare(source: str, stops: str | None, **flags: Any) -> None:
+    """Compare the models: size, LP bound, gap and time.
+
+    Give a benchmark FILE, or a PLACE and STOPS as for plan. The time limit is for each model.
+    """
+    from roadroute.cli.research import run_compare
+
+    run_compare(source, stops, flags)
+
+
+@main.command()
+@click.option("--clear", is_flag=True, help="Delete the cached maps and addresses.")
+@options.using(options.COMMON)
+def cache(**flags: Any) -> None:
+    """Show where the cache is, or clear it."""
+    from roadroute.cli.planning import run_cache
+
+    run_cache(flags)

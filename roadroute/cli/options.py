@@ -1,0 +1,76 @@
+"""The flags that commands share. None has a default here, so that the settings file can supply one."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import click
+
+from roadroute import choices
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+Options = Sequence[Callable[[Any], Any]]
+
+
+def using(*groups: Options) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed([option for group in groups for option in group]):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _value(flag: str, metavar: str, text: str, multiple: bool = False) -> Callable[[Any], Any]:
+    return click.option(flag, metavar=metavar, help=text, multiple=multiple)
+
+
+def _switch(flag: str, name: str, text: str, value: bool = True) -> Callable[[Any], Any]:
+    def given(_: click.Context, __: click.Parameter, present: bool) -> bool | None:
+        return value if present else None
+
+    return click.option(flag, name, is_flag=True, callback=given, help=text)
+
+
+MODEL = [_value("--model", "NAME", f"{', '.join(choices.MODELS)}.  [auto]")]
+MODELS = [_value("--model", "NAME", "A model to compare. Repeatable.  [all that suit the problem]", True)]
+SOLVING = [
+    _value("--solver", "NAME", "auto, gurobi or scip.  [auto]"),
+    _value("--time-limit", "SECONDS", "Then the best tour so far, with its gap. Ctrl-C does the same.  [60]"),
+    _switch("--no-reduce", "reduce", "Build the model on the graph as given.", value=False),
+]
+LIST = [
+    _value("--stop", "ADDRESS", "An address or lat,lon. Repeatable.", True),
+    _value(
+        "--column", "MEANING=HEADER", "Say which column holds what, as in name=Customer. Repeatable.", True
+    ),
+    _value("--sheet", "NAME", "The sheet of a workbook, or the layer of a GIS file."),
+    _value("--encoding", "NAME", "The encoding of the stop list.  [detected]"),
+]
+_END = _value("--end", "WHERE", "Where the tour ends; `anywhere` leaves it open.  [the depot]")
+TOUR = [
+    _value("--minimize", "WHAT", "distance, time or money.  [distance]"),
+    _value("--mode", "MODE", "drive, bike or walk.  [drive]"),
+    _value("--depot", "WHERE", "An address or lat,lon.  [the first stop]"),
+    _END,
+    _value("--depart", "TIME", "When the tour starts.  [08:00]"),
+    _value("--return-by", "TIME", "When it must have ended."),
+    _value("--service", "MINUTES", "Time at each stop that gives none of its own.  [0]"),
+    _switch("--curb", "curb", "Arrive with the stop on the kerb side, and leave without turning round."),
+]
+INSTANCE = [_value("--depot", "NODE", "Where the tour starts.  [as in the file]"), _END]
+LIMITS = [
+    _value("--budget", "AMOUNT", "Such as 12km or 90min; a bare number for a benchmark file."),
+    _value("--capacity", "LOAD", "What a vehicle carries."),
+    _value("--vehicles", "N|FILE", "A number of vehicles, or a vehicles file."),
+]
+PLAN_OUTPUT = [
+    _value(
+        "--out", "FILE", ".html, .gpx, .geojson, .json, .csv, .xlsx or .txt. Repeatable.  [tour.html]", True
+    ),
+    _switch("--open", "open", "Open the map in the browser."),
+]
+OFFLINE = [_switch("--offline", "offline", "Use only the cache.")]
+COMMON = [
+    _switch("--json", "json", "Print the result as JSON, and nothing else."),
+    _value("--config", "FILE", "Settings.  [./config.yaml, if there is one]"),
+]

@@ -1,0 +1,75 @@
+"""The commands that work on real streets."""
+
+import webbrowser
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+from rich.console import Console
+
+from roadroute.cli.invocation import Invocation, print_json, read_flags
+from roadroute.cli.status import showing_progress
+from roadroute.errors import InputError
+from roadroute.osm.cache import Cache
+from roadroute.planning.pipeline import make_plan
+from roadroute.progress import Progress
+from roadroute.report.saving import save_all
+from roadroute.report.terminal import print_plan
+from roadroute.stops.reading import parse_stop, read_stops
+from roadroute.stops.stop import StopList
+
+_DEMO = Path(__file__).parent.parent / "data"
+_DEFAULT_MAP = Path("tour.html")
+
+
+def run_demo(flags: dict[str, Any]) -> None:
+    call = read_flags(flags)
+    # A settings file may describe the user's own lists, and the demo never asks a service.
+    own = {"geocoder": "local", "offline": True, "columns": {}, "sheet": None, "encoding": None}
+    call = replace(call, settings=call.settings.model_copy(update=own))
+    _plan(_DEMO / "helsinki.osm.pbf", _DEMO / "helsinki_stops.csv", call)
+
+
+def run_plan(place: str, stops: str | None, flags: dict[str, Any]) -> None:
+    _plan(place, stops, read_flags(flags))
+
+
+def listed_stops(file: str | Path | None, call: Invocation) -> StopList:
+    """The stops of the file, then those of ``--stop``."""
+    if file is None and not call.extra_stops:
+        raise InputError("There are no stops. Give a file of them after the place, or --stop for each.")
+    listed = StopList(()) if file is None else read_stops(file, call.settings)
+    return replace(listed, stops=(*listed.stops, *map(parse_stop, call.extra_stops)))
+
+
+def _plan(place: str | Path, stops: str | Path | None, call: Invocation) -> None:
+    outputs = list(call.outputs)
+    maps = [path for path in outputs if path.suffix.lower() in (".html", ".htm")]
+    if not outputs or (call.open_map and not maps):
+        outputs.append(_DEFAULT_MAP)
+    with showing_progress() as listener:
+        plan = make_plan(place, listed_stops(stops, call), call.settings, listener, outputs)
+        listener(Progress("Saving"))
+        written = save_all(plan, outputs)
+    if call.as_json:
+        print_json(plan.to_dict())
+    else:
+        print_plan(plan, Console())
+        click.echo(f"Saved {', '.join(map(str, written))}")
+    if call.open_map:
+        page = [*maps, _DEFAULT_MAP][0].expanduser().resolve()
+        if not webbrowser.open(page.as_uri()):
+            click.echo(f"No browser was found. Open {page} yourself.", err=True)
+
+
+def run_cache(flags: dict[str, Any]) -> None:
+    clear = flags.pop("clear")
+    call = read_flags(flags)
+    cache = Cache(call.settings)
+    if clear:
+        cache.clear()
+    if call.as_json:
+        print_json({"format": 1, "folder": str(cache.folder), "cleared": clear})
+    else:
+        click.echo(f"Cleared {cache.folder}" if clear else cache.folder)

@@ -1,0 +1,56 @@
+"""Many stop lists on one network. Reading and geocoding stay here; only the solving goes to workers."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from typing import Any
+
+from roadroute.errors import InputError, RoadrouteError
+from roadroute.loading import Streets, open_streets
+from roadroute.osm.location import Location
+from roadroute.planning.brief import make_brief
+from roadroute.planning.pipeline import with_streets
+from roadroute.planning.workers import Job, run_jobs
+from roadroute.progress import silent
+from roadroute.report.plan import Plan
+from roadroute.settings import Settings
+from roadroute.stops.reading import read_stops
+
+
+def make_plans(
+    place: Any, stop_lists: Sequence[Any], settings: Settings, executor: Executor | None
+) -> list[Plan | Exception]:
+    streets = open_streets(place, settings, silent)
+    answers: dict[int, Plan | Exception] = {}
+    jobs: dict[int, Job] = {}
+    for number, stops in enumerate(stop_lists):
+        try:
+            brief = make_brief(read_stops(stops, settings), settings)
+            jobs[number] = Job(brief, streets._locate(brief.points, settings, silent), settings)
+        except RoadrouteError as error:
+            answers[number] = error
+
+    streets, refused = _covering(streets, jobs, settings)
+    answers.update(refused)
+    jobs = {number: job for number, job in jobs.items() if number not in refused}
+    if jobs:
+        network = streets._network(settings, silent)
+        for number, found in zip(jobs, run_jobs(network, list(jobs.values()), executor), strict=True):
+            if isinstance(found, Plan):
+                found = with_streets(found, jobs[number].brief, streets, network)
+            answers[number] = found
+    return [answers[number] for number in range(len(stop_lists))]
+
+
+def _covering(
+    streets: Streets, jobs: dict[int, Job], settings: Settings
+) -> tuple[Streets, dict[int, InputError]]:
+    """Grow the area list by list, so that one stray stop refuses only its own list."""
+    covering, refused = streets, {}
+    accepted: list[Location] = []
+    for number, job in jobs.items():
+        try:
+            covering = streets._covering([*accepted, *job.locations], settings, silent)
+            accepted += job.locations
+        except InputError as error:
+            refused[number] = error
+    return covering, refused

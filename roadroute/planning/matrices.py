@@ -1,0 +1,50 @@
+"""Road distances and times between stops, as tables."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from roadroute.loading import open_streets
+from roadroute.planning.brief import check_count
+from roadroute.planning.formulate import costed_graph
+from roadroute.planning.pipeline import locate, put_on_streets
+from roadroute.progress import silent
+from roadroute.settings import Settings
+from roadroute.steiner.legs import Legs
+from roadroute.stops.reading import read_stops
+from roadroute.stops.stop import Stop
+
+
+class Matrix(NamedTuple):
+    """Metres and seconds from the stop of each row to the stop of each column."""
+
+    distance_m: pd.DataFrame
+    time_s: pd.DataFrame
+
+
+def make_matrix(place: Any, stops: Any, settings: Settings) -> Matrix:
+    stop_list = read_stops(stops, settings)
+    check_count(stop_list)
+    locations, network = locate(open_streets(place, settings, silent), stop_list.stops, settings, silent)
+    roads, doubts = put_on_streets(network, stop_list.stops, locations, settings)
+    graph = costed_graph(roads, settings.minimize, settings)
+    legs = Legs(graph, roads.nodes)
+    names = _distinct_names(stop_list.stops)
+    frames = [
+        pd.DataFrame(legs.sums(values), pd.Index(names, name="from"), pd.Index(names, name="to"))
+        for values in (roads.length_m, graph.time)
+    ]
+    for frame in frames:
+        frame.attrs["warnings"] = [*stop_list.warnings, *doubts]
+    return Matrix(*frames)
+
+
+def _distinct_names(stops: Sequence[Stop]) -> list[str]:
+    seen: Counter[str] = Counter()
+    names = []
+    for stop in stops:
+        seen[stop.title] += 1
+        names.append(stop.title if seen[stop.title] == 1 else f"{stop.title} ({seen[stop.title]})")
+    return names
