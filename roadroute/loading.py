@@ -1,0 +1,180 @@
+"""From whatever names a place to its streets and addresses, each loaded when first needed."""
+
+import copy
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from roadroute.errors import InputError, listing
+from roadroute.osm.area import Box
+from roadroute.osm.cache import Cache
+from roadroute.osm.gazetteer import Gazetteer
+from roadroute.osm.geocoding import Geocoder
+from roadroute.osm.location import Location
+from roadroute.osm.matching import Match, Matcher
+from roadroute.osm.places import Place, find_place
+from roadroute.osm.sources import DownloadSource, FileSource, GraphSource, Source
+from roadroute.osm.spelling import name_key
+from roadroute.progress import Listener, Progress
+from roadroute.settings import Settings
+from roadroute.stops.stop import Stop
+from roadroute.streets.network import Network, build_network, network_key
+
+_MAP_FILE = re.compile(r"(\.osm|\.xml|\.graphml)(\.gz|\.bz2)?$|\.pbf$", re.IGNORECASE)
+_OTHER_FILE = re.compile(
+    r"\.(csv|tsv|txt|xlsx?|(geo)?json|gpx|kml|gpkg|shp|zip|gz|bz2|ya?ml)$", re.IGNORECASE
+)
+_AREAS_KEPT = 4  # in memory; the cache on disk has the rest
+
+
+class Streets:
+    """The streets and addresses of a place, to be loaded once and planned on many times.
+
+    Made by `roadroute.load_streets`. It can be pickled, with whatever it has loaded.
+
+    Attributes
+    ----------
+    name : str
+        The place's name, or the file's.
+    """
+
+    def __init__(self, name: str, source: Source | None = None, place: Place | None = None) -> None:
+        self.name = name
+        self._path = source.path if isinstance(source, FileSource) else None
+        self._options: dict[str, Any] = {}  # the keywords it was loaded with, which plans inherit
+        self._fixed = source  # None for a name or a polygon, whose area depends on the stops
+        self._place = place
+        self._networks: dict[tuple[str, str], Network] = {}
+        self._gazetteer: Gazetteer | None = None
+        self._grown: dict[Box, Streets] = {}
+
+    def __repr__(self) -> str:
+        return f"Streets({self.name!r})"
+
+    def _with_options(self, options: dict[str, Any]) -> "Streets":
+        """A twin that shares what is loaded, and whose plans inherit these keywords."""
+        twin = copy.copy(self)
+        twin._options = options
+        return twin
+
+    def _locate(self, stops: Sequence[Stop], settings: Settings, listener: Listener) -> list[Location]:
+        """Where each stop is. Raises one InputError that names every stop that cannot be placed."""
+        by_address = [stop for stop in stops if stop.lat is None or stop.lon is None]
+        matches = self._geocoder(settings, listener).look_up(by_address) if by_address else {}
+        place = None if self._fixed else self._resolved(settings, listener)
+        locations, faults = [], []
+        for stop in stops:
+            if stop.lat is None or stop.lon is None:
+                match = matches[stop.address or ""]
+            else:
+                match = Match(Location(stop.lat, stop.lon))
+            if match.location is None:
+                typed = f' "{stop.address}"' if stop.title != stop.address else ""
+                faults.append(f"{stop.label}:{typed} {match.fault}")
+            elif place and (objection := place.objection(match.location, settings)):
+                faults.append(f"{stop.label}: {objection}")
+            else:
+                locations.append(match.location)
+        if faults:
+            raise InputError(listing(f"These stops cannot be placed in {self.name}:", faults))
+        return locations
+
+    def _covering(self, locations: Sequence[Location], settings: Settings, listener: Listener) -> "Streets":
+        """Streets that reach all these locations, if this place can grow."""
+        if self._fixed:
+            return self
+        place = self._resolved(settings, listener)
+        box = place.area(locations, settings)
+        if box == place.area([], settings):
+            return self
+        self._grown[box] = self._grown.pop(box, None) or Streets(self.name, DownloadSource(box))
+        if len(self._grown) > _AREAS_KEPT:
+            del self._grown[next(iter(self._grown))]
+        return self._grown[box]
+
+    def _network(self, settings: Settings, listener: Listener) -> Network:
+        """The legal network under these settings."""
+        source = self._source(settings, listener)
+        rules = network_key(settings)
+        memo = (rules, "" if self._fixed else str(source))
+        if memo not in self._networks:
+            self._networks[memo] = _cached_network(source, rules, settings, listener)
+        return self._networks[memo]
+
+    def _resolved(self, settings: Settings, listener: Listener) -> Place:
+        if self._place is None:
+            self._place = find_place(self.name, settings, listener)
+        return self._place
+
+    def _source(self, settings: Settings, listener: Listener) -> Source:
+        return self._fixed or DownloadSource(self._resolved(settings, listener).area([], settings))
+
+    def _geocoder(self, settings: Settings, listener: Listener) -> Geocoder:
+        if self._gazetteer is None:
+            self._gazetteer = self._source(settings, listener).gazetteer(settings, listener)
+        if self._fixed:
+            return Geocoder(
+                Matcher(self._gazetteer), lambda: [self._extent(settings, listener)], settings, listener
+            )
+        place = self._resolved(settings, listener)
+        setting = {name_key(part) for part in f"{place.title},{self.name}".split(",")}
+        boxes = [place.area([], settings), place.surroundings(settings)]
+        return Geocoder(Matcher(self._gazetteer, place.outline, setting), lambda: boxes, settings, listener)
+
+    def _extent(self, settings: Settings, listener: Listener) -> Box:
+        return Box(*self._network(settings, listener).bounds).grown(settings.max_snap_m)
+
+
+def _cached_network(source: Source, rules: str, settings: Settings, listener: Listener) -> Network:
+    cache, key = Cache(settings, listener), f"network {rules} {source.key(settings)}"
+    stamp = source.stamp(settings)
+    if stamp and (network := cache.read(key, Network.from_arrays, stamp)) is not None:
+        return network
+    data = source.roads(settings, listener)
+    listener(Progress("Applying the rules of the road"))
+    network = build_network(data, settings)
+    # A download is stamped once it is stored. A file keeps the stamp from before it was read.
+    if stamp := source.stamp(settings) if isinstance(source, DownloadSource) else stamp:
+        cache.write(key, network.to_arrays(), stamp)
+    return network
+
+
+def open_streets(place: Any, settings: Settings, listener: Listener) -> Streets:
+    """The streets of a name, a file, an OSMnx graph or a polygon. Nothing is read or downloaded yet."""
+    if isinstance(place, Streets):
+        return place
+    if isinstance(place, str | os.PathLike):
+        return _named(place)
+    if hasattr(place, "edges") and hasattr(place, "graph"):
+        from roadroute.osm.graphs import from_osmnx
+
+        return Streets(str(place.graph.get("name") or "the graph"), GraphSource(from_osmnx(place)))
+    if hasattr(place, "union_all"):  # what osmnx.geocode_to_gdf returns
+        place = (place.to_crs(4326) if place.crs else place).union_all()
+    if str(getattr(place, "geom_type", "")).endswith("Polygon") and not place.is_empty:
+        west, south, east, north = place.bounds
+        if max(-west, east) > 180 or max(-south, north) > 90:
+            raise InputError("The polygon's coordinates must be longitude and latitude, in degrees.")
+        return Streets("the polygon", place=Place.from_geojson("the polygon", place.__geo_interface__))
+    raise InputError(
+        f"The place must be a name, a map file, an OSMnx graph or a polygon, not {type(place).__name__}."
+    )
+
+
+def _named(place: str | os.PathLike[str]) -> Streets:
+    text = os.fspath(place).strip()
+    if not text:
+        raise InputError("The place is empty. Give a name such as 'Vaduz, Liechtenstein', or a map file.")
+    if _MAP_FILE.search(text):
+        path = Path(os.path.expanduser(text))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+        if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+            raise InputError(f"There is no map file {text}.")
+        return Streets(path.name, FileSource(path.resolve()))
+    if isinstance(place, os.PathLike) or _OTHER_FILE.search(text):
+        raise InputError(
+            f"{text} is not a map file (.osm.pbf, .osm, .osm.gz, .osm.bz2 or .graphml). "
+            "The place comes first, and the stops second."
+        )
+    return Streets(text)

@@ -1,0 +1,104 @@
+"""Whatever has an address or a name, from an extract, an Overpass reply or bare roads."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from roadroute.errors import InputError
+from roadroute.osm.area import Line
+from roadroute.osm.data import MapData, Tags
+from roadroute.osm.overpass import Element
+
+_KEYS = ("addr:housenumber", "name")
+_RELATIONS = ("multipolygon", "boundary", "building", "site")
+
+
+class Feature(NamedTuple):
+    """An object's tags and shape. A node is one line of one point."""
+
+    tags: Tags
+    lines: Sequence[Line]
+
+
+def extract_features(path: Path) -> Iterator[Feature]:
+    """The features of an OpenStreetMap file."""
+    import osmium
+
+    try:
+        yield from _read(path)
+    except (OSError, RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+        raise InputError(f"The addresses in {path} cannot be read: {error}.") from error
+
+
+def _read(path: Path) -> Iterator[Feature]:
+    import osmium
+    from osmium.filter import IdFilter, KeyFilter
+    from osmium.osm import NODE, RELATION, WAY
+
+    from roadroute.osm.extract import _format, _objects
+
+    file = osmium.io.File(str(path.resolve()), _format(path))
+    store = osmium.index.create_map("flex_mem")
+    locator = osmium.NodeLocationsForWays(store)
+    locator.ignore_errors()
+
+    @cache
+    def drafts() -> dict[int, Any]:
+        """The store takes no negative ids, which editors give to objects not yet uploaded."""
+        return {node.id: node.location for node in _objects(file, NODE) if node.id < 0}
+
+    def line(way: Any) -> Line:
+        spots = (node.location if node.ref >= 0 else drafts().get(node.ref) for node in way.nodes)
+        return [(spot.lon, spot.lat) for spot in spots if spot is not None and spot.valid()]
+
+    for node in _objects(file, NODE, locator, KeyFilter(*_KEYS)):
+        if node.location.valid():
+            yield Feature(dict(node.tags), [[(node.lon, node.lat)]])
+    for way in _objects(file, WAY, KeyFilter(*_KEYS), locator):
+        yield Feature(dict(way.tags), [line(way)])
+    relations = [
+        (dict(relation.tags), [member.ref for member in relation.members if member.type == "w"])
+        for relation in _objects(file, RELATION, KeyFilter(*_KEYS))
+        if relation.tags.get("type") in _RELATIONS
+    ]
+    if members := {ref for _, refs in relations for ref in refs if ref > 0}:
+        lines = {way.id: line(way) for way in _objects(file, WAY, IdFilter(members), locator)}
+        yield from (Feature(tags, [lines.get(ref, []) for ref in refs]) for tags, refs in relations)
+
+
+def overpass_features(elements: Sequence[Element]) -> Iterator[Feature]:
+    """The features of a reply, whether it gives centres, geometry or only the ids of members."""
+    by_id = {(element["type"], element["id"]): element for element in elements}
+
+    def line(item: Mapping[str, Any]) -> Line:
+        nodes = (by_id.get(("node", ref)) for ref in item.get("nodes", ()))
+        return _points([item]) or _points([item.get("center")]) or _points(item.get("geometry") or nodes)
+
+    for element in by_id.values():
+        tags = element.get("tags") or {}
+        if element["type"] == "relation" and tags.get("type") not in _RELATIONS:
+            continue
+        if any(key in tags for key in _KEYS):
+            ways = [member for member in element.get("members", ()) if member.get("type") == "way"]
+            if own := line(element):
+                yield Feature(tags, [own])
+            else:
+                yield Feature(
+                    tags, [line(way) or line(by_id.get(("way", way.get("ref")), {})) for way in ways]
+                )
+
+
+def _points(items: Iterable[Mapping[str, Any] | None]) -> Line:
+    return [(item["lon"], item["lat"]) for item in items if item and "lat" in item and "lon" in item]
+
+
+def road_features(data: MapData) -> Iterator[Feature]:
+    """The named streets of a graph, which has nothing else to match an address with."""
+    for way, name in enumerate(data.way_name.tolist()):
+        nodes = data.way_nodes[data.way_start[way] : data.way_start[way + 1]]
+        line = list(zip(data.lon[nodes].tolist(), data.lat[nodes].tolist(), strict=True))
+        for part in filter(None, data.names[name].split(" / ")):
+            yield Feature(
+                {"highway": data.tag_sets[data.way_tags[way]].get("highway", ""), "name": part}, [line]
+            )

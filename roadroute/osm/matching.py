@@ -1,0 +1,180 @@
+"""Placing an address on the map's own data, and saying how far the result can be trusted."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from roadroute.osm.address import Reading, readings, without_indoors
+from roadroute.osm.area import Outline, distance_m
+from roadroute.osm.candidates import SAME_DOOR_M, SAME_SITE_M, best, door_of, numbered, sites_of
+from roadroute.osm.gazetteer import Entry, Gazetteer
+from roadroute.osm.location import Location, Precision
+from roadroute.osm.spelling import accented, key_of, name_key, words
+
+_LISTED = 6
+
+
+@dataclass(frozen=True)
+class Match:
+    """A location, or the reason why there is none."""
+
+    location: Location | None = None
+    fault: str = ""
+    final: bool = False  # a geocoder could do no better
+    ambiguous: bool = False
+
+
+def ambiguous(candidates: Sequence[str], final: bool = True) -> Match:
+    """The fault of an address that fits several places."""
+    listed = "; ".join([*candidates[:_LISTED], *(["and more"] if candidates[_LISTED:] else [])])
+    fault = f"fits several places: {listed}. Add the town or postcode, or give lat,lon"
+    return Match(fault=fault, final=final, ambiguous=True)
+
+
+@dataclass(frozen=True)
+class Matcher:
+    """Matches addresses in one gazetteer. One that names no town is looked for in ``home`` first."""
+
+    gazetteer: Gazetteer
+    home: Outline | None = None
+    setting: Collection[str] = ()
+
+    def match(self, address: str) -> Match:
+        *on_streets, plain = readings(address, self.gazetteer, self.setting)
+        if plain.place and not plain.stray_number:
+            on_streets = [reading for reading in on_streets if reading.number is None]  # "Pier 39"
+        for reading in on_streets:
+            if reading.number or not plain.place or plain.place in reading.streets:
+                return self._on_street(address, reading)
+        if plain.place:
+            places = self.gazetteer.places([plain.place])
+            doubt = "only the place's name was found, not its address" if plain.stray_number else ""
+            return self._choose(address, plain, self._in_town(places, plain) or places, "place", doubt)
+        if plain.towns and not plain.unknown and not plain.stray_number:
+            town = min(self.gazetteer.towns.by_key[plain.towns[0]], key=lambda town: town.level)
+            doubt = f"matched only the town, {town.name}"
+            return Match(Location(town.lat, town.lon, "town", town.name, None, "map", doubt), final=True)
+        return Match(fault=f"was not found{self._suggestion(address)}")
+
+    def _on_street(self, address: str, reading: Reading) -> Match:
+        houses, pieces = self.gazetteer.houses(reading.streets), self.gazetteer.streets(reading.streets)
+        local = set(self._in_town(houses + pieces, reading) or houses + pieces)
+        houses = [house for house in houses if house in local]
+        pieces = [piece for piece in pieces if piece in local] or houses
+        if reading.number is None:
+            return self._street(reading, pieces, "no house number was given")
+        same, similar = numbered(houses, reading.number)
+        if same:
+            return self._choose(
+                address, reading, same, "house", self._elsewhere(reading, same, pieces + houses)
+            )
+        if similar:
+            match = self._choose(
+                address, reading, similar, "nearby", "the map does not have this house number"
+            )
+            if match.location and not self._elsewhere(reading, similar, pieces + houses):
+                return match
+        return self._street(reading, pieces, "the map does not have this house number")
+
+    def _in_town(self, entries: list[Entry], reading: Reading) -> list[Entry]:
+        """The entries that fit the town given, else the postcode given, else the place being planned in."""
+        towns = self.gazetteer.towns
+        if reading.towns:
+            return [e for e in entries if all(towns.agreement(key, e, e.town) for key in reading.towns)]
+        if rows := self.gazetteer.postcodes.get(reading.postcode):
+            town = self._town(Entry(*rows[0]))
+            return [e for e in entries if name_key(e.postcode) == reading.postcode or self._town(e) == town]
+        return [e for e in entries if self.home is None or self.home.holds(e.lat, e.lon)]
+
+    def _elsewhere(self, reading: Reading, found: list[Entry], street: list[Entry]) -> str:
+        """The doubt when the street is in other towns too, where the map may merely lack the number."""
+        if reading.towns or reading.postcode in self.gazetteer.postcodes:
+            return ""
+        here = {name for entry in found for name in (entry.town, self.gazetteer.towns.name_at(entry))}
+        far = (entry for entry in street if min(distance_m(entry, other) for other in found) > SAME_SITE_M)
+        others = sorted({self._town(entry) for entry in far} - here - {""})
+        return f"no town was given, and the street is also in {', '.join(others)}" if others else ""
+
+    def _street(self, reading: Reading, pieces: list[Entry], cause: str) -> Match:
+        names = {(name_key(piece.street), self._town(piece)): piece for piece in pieces}
+        if len(names) > 1 and len(sites_of(pieces)) > 1 and not (reading.towns and len(reading.streets) == 1):
+            titles = {self._title(Entry(*piece[:3], town=piece.town)) for piece in names.values()}
+            return ambiguous(sorted(titles), final=False)
+        centre = Entry(fmean(piece.lat for piece in pieces), fmean(piece.lon for piece in pieces))
+        middle = min(pieces, key=lambda piece: distance_m(piece, centre))
+        match = self._located(reading, Entry(*middle[:3], town=middle.town), "street", [cause])
+        return replace(match, final=reading.number is None and bool(self._in_town(pieces, reading)))
+
+    def _choose(
+        self, address: str, reading: Reading, entries: list[Entry], precision: Precision, doubt: str
+    ) -> Match:
+        """One point for entries that all fit the address."""
+        doubts = [doubt]
+        towns = self.gazetteer.towns
+        entries = best(entries, lambda entry: bool(reading.place) and name_key(entry.name) == reading.place)
+        if len(sites_of(entries)) > 1:
+            entries = best(entries, lambda e: sum(towns.agreement(key, e, e.town) for key in reading.towns))
+            entries = best(entries, lambda e: bool(e.postcode) and name_key(e.postcode) == reading.postcode)
+        spelt = best(entries, lambda entry: accented(entry.street)[:6] in accented(address))
+        if len(sites_of(entries)) > len(sites_of(spelt)):
+            rival = next(entry for entry in entries if entry not in spelt)
+            doubts.append(f"{self._title(rival)} is spelt almost the same")
+            entries = spelt
+        sites = sites_of(entries)
+        if len({(name_key(site[0].street), self._town(site[0])) for site in sites}) > 1:
+            return ambiguous(sorted({self._title(site[0]) for site in sites}))
+        door = door_of(sites[0])
+        if (spread_m := max(distance_m(door, entry) for entry in entries)) > SAME_DOOR_M:
+            doubts.append(f"the map has it at several points, up to {spread_m:.0f} m away")
+        return self._located(
+            reading, door if precision == "place" else door._replace(name=""), precision, doubts
+        )
+
+    def _located(self, reading: Reading, entry: Entry, precision: Precision, doubts: list[str]) -> Match:
+        unsure = self._disagreement(reading, entry)
+        if reading.partial:
+            doubts.append("the street's name was not given in full")
+        title = self._title(entry)
+        causes = "; ".join(filter(None, [*doubts, unsure]))
+        warning = f"placed {'on' if precision == 'street' else 'at'} {title}: {causes}" if causes else None
+        road = next(iter(self.gazetteer.streets([name_key(entry.street)])), entry).street
+        location = Location(entry.lat, entry.lon, precision, title, road or None, "map", warning)
+        return Match(location, final=precision in ("house", "place") and not unsure)
+
+    def _disagreement(self, reading: Reading, entry: Entry) -> str:
+        towns = self.gazetteer.towns
+        if wrong := [key for key in reading.towns if not towns.agreement(key, entry, entry.town)]:
+            return f"it was not found in {towns.by_key[wrong[0]][0].name}"
+        if reading.towns or (reading.postcode and name_key(entry.postcode) == reading.postcode):
+            return ""
+        if reading.postcode and entry.postcode and not reading.postcode.startswith(name_key(entry.postcode)):
+            return f"its postcode on the map is {entry.postcode}"
+        if reading.unknown and self._town(entry):
+            return f'"{" ".join(reading.unknown)}" is not a town on the map'
+        if not self._in_town([entry], reading):
+            return "it lies outside the postcode given" if reading.postcode else "it lies outside the place"
+        return ""
+
+    def _town(self, entry: Entry) -> str:
+        return self.gazetteer.towns.name_at(entry, entry.town)
+
+    def _title(self, entry: Entry) -> str:
+        house = f"{entry.street} {entry.number}".strip()
+        return ", ".join(filter(None, [entry.name, house, self._town(entry)]))
+
+    def _suggestion(self, address: str) -> str:
+        from rapidfuzz import fuzz, process
+
+        names = self.gazetteer.spellings
+        typed = [key_of(words(part)) for part in re.split(r"[,\d]+", without_indoors(address))]
+        found = [
+            (-score, names[key])
+            for part in typed
+            if len(part) > 2 and part not in self.gazetteer.towns.by_key
+            for key, score, _ in process.extract(
+                part, list(names), scorer=fuzz.ratio, limit=3, score_cutoff=70
+            )
+        ]
+        nearest = list(dict.fromkeys(name for _, name in sorted(found)))[:3]
+        return f"; nearest names: {', '.join(nearest)}" if nearest else ""

@@ -1,0 +1,128 @@
+"""Where roads and addresses come from: a file, a graph in memory or a download."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from roadroute.errors import InputError
+from roadroute.osm.area import Box
+from roadroute.osm.cache import Cache
+from roadroute.osm.data import FORMAT, MapData
+from roadroute.osm.features import extract_features, overpass_features, road_features
+from roadroute.osm.gazetteer import FORMAT as GAZETTEER_FORMAT
+from roadroute.osm.gazetteer import Gazetteer, build_gazetteer
+from roadroute.osm.overpass import Overpass
+from roadroute.progress import Listener, Progress
+from roadroute.settings.services import ServiceSettings
+
+
+class Source(Protocol):
+    """Roads and addresses, each read only when asked for."""
+
+    def key(self, settings: ServiceSettings) -> str:
+        """What to cache derived data under."""
+
+    def stamp(self, settings: ServiceSettings) -> str | None:
+        """Changes whenever the roads do. None if nothing derived from them can be cached."""
+
+    def roads(self, settings: ServiceSettings, listener: Listener) -> MapData: ...
+
+    def gazetteer(self, settings: ServiceSettings, listener: Listener) -> Gazetteer: ...
+
+
+@dataclass(frozen=True)
+class FileSource:
+    """An extract, or a graph saved by OSMnx."""
+
+    path: Path
+
+    def key(self, settings: ServiceSettings) -> str:
+        return f"file {FORMAT} {self.path}"
+
+    def stamp(self, settings: ServiceSettings) -> str:
+        try:
+            status = self.path.stat()
+        except OSError as error:
+            raise InputError(f"Cannot read {self.path}: {error.strerror}.") from error
+        return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+
+    def roads(self, settings: ServiceSettings, listener: Listener) -> MapData:
+        listener(Progress(f"Reading the streets of {self.path.name}"))
+        if not self._is_graphml:
+            from roadroute.osm.extract import read_extract
+
+            return read_extract(self.path)
+        from roadroute.osm.graphs import read_graphml
+
+        cache, key, stamp = Cache(settings, listener), self.key(settings), self.stamp(settings)
+        if (data := cache.read(key, MapData.from_arrays, stamp)) is None:
+            data = read_graphml(self.path)  # slow, and wanted for both the streets and their names
+            cache.write(key, data.to_arrays(), stamp)
+        return data
+
+    def gazetteer(self, settings: ServiceSettings, listener: Listener) -> Gazetteer:
+        cache, stamp = Cache(settings, listener), self.stamp(settings)
+        key = f"gazetteer {GAZETTEER_FORMAT} {self.key(settings)}"
+        if (gazetteer := cache.read(key, Gazetteer.from_arrays, stamp)) is None:
+            listener(Progress(f"Reading the addresses of {self.path.name}"))
+            features = (
+                road_features(self.roads(settings, listener))
+                if self._is_graphml
+                else extract_features(self.path)
+            )
+            gazetteer = build_gazetteer(features)
+            cache.write(key, gazetteer.to_arrays(), stamp)
+        return gazetteer
+
+    @property
+    def _is_graphml(self) -> bool:
+        return ".graphml" in self.path.name.lower()
+
+
+@dataclass(frozen=True)
+class GraphSource:
+    """The roads of a graph that the user passed in."""
+
+    data: MapData
+
+    def key(self, settings: ServiceSettings) -> str:
+        return "graph"
+
+    def stamp(self, settings: ServiceSettings) -> None:
+        return None
+
+    def roads(self, settings: ServiceSettings, listener: Listener) -> MapData:
+        return self.data
+
+    def gazetteer(self, settings: ServiceSettings, listener: Listener) -> Gazetteer:
+        return build_gazetteer(road_features(self.data))
+
+
+@dataclass(frozen=True)
+class DownloadSource:
+    """A box, to be fetched from Overpass. A download is cached only once all its parts have come."""
+
+    box: Box
+
+    def key(self, settings: ServiceSettings) -> str:
+        return f"download {FORMAT} {settings.overpass_url} {tuple(self.box)}"
+
+    def stamp(self, settings: ServiceSettings) -> str | None:
+        return Cache(settings).stamp(self.key(settings))
+
+    def roads(self, settings: ServiceSettings, listener: Listener) -> MapData:
+        cache, key = Cache(settings, listener), self.key(settings)
+        if (data := cache.read(key, MapData.from_arrays)) is None:
+            overpass = Overpass(self.box, settings, listener)
+            from roadroute.osm.download import download_roads
+
+            data = download_roads(self.box, overpass)
+            cache.write(key, data.to_arrays())
+        return data
+
+    def gazetteer(self, settings: ServiceSettings, listener: Listener) -> Gazetteer:
+        cache, key = Cache(settings, listener), f"gazetteer {GAZETTEER_FORMAT} {self.key(settings)}"
+        if (gazetteer := cache.read(key, Gazetteer.from_arrays)) is None:
+            gazetteer = build_gazetteer(overpass_features(Overpass(self.box, settings, listener).addresses()))
+            cache.write(key, gazetteer.to_arrays())
+        return gazetteer
