@@ -1,6 +1,5 @@
 """From whatever names a place to its streets and addresses, each loaded when first needed."""
 
-import copy
 import os
 import re
 from collections.abc import Sequence
@@ -14,6 +13,7 @@ from roadroute.osm.gazetteer import Gazetteer
 from roadroute.osm.geocoding import Geocoder
 from roadroute.osm.location import Location
 from roadroute.osm.matching import Match, Matcher
+from roadroute.osm.overpass import check_size
 from roadroute.osm.places import Place, find_place
 from roadroute.osm.sources import DownloadSource, FileSource, GraphSource, Source
 from roadroute.osm.spelling import name_key
@@ -53,12 +53,6 @@ class Streets:
     def __repr__(self) -> str:
         return f"Streets({self.name!r})"
 
-    def _with_options(self, options: dict[str, Any]) -> "Streets":
-        """A twin that shares what is loaded, and whose plans inherit these keywords."""
-        twin = copy.copy(self)
-        twin._options = options
-        return twin
-
     def _locate(self, stops: Sequence[Stop], settings: Settings, listener: Listener) -> list[Location]:
         """Where each stop is. Raises one InputError that names every stop that cannot be placed."""
         by_address = [stop for stop in stops if stop.lat is None or stop.lon is None]
@@ -87,6 +81,7 @@ class Streets:
             return self
         place = self._resolved(settings, listener)
         box = place.area(locations, settings)
+        check_size(box, settings)
         if box == place.area([], settings):
             return self
         self._grown[box] = self._grown.pop(box, None) or Streets(self.name, DownloadSource(box))

@@ -36,9 +36,9 @@ def _read(path: Path) -> Iterator[Feature]:
     from osmium.filter import IdFilter, KeyFilter
     from osmium.osm import NODE, RELATION, WAY
 
-    from roadroute.osm.extract import _format, _objects
+    from roadroute.osm.extract import file_format, read_objects
 
-    file = osmium.io.File(str(path.resolve()), _format(path))
+    file = osmium.io.File(str(path.resolve()), file_format(path))
     store = osmium.index.create_map("flex_mem")
     locator = osmium.NodeLocationsForWays(store)
     locator.ignore_errors()
@@ -46,24 +46,24 @@ def _read(path: Path) -> Iterator[Feature]:
     @cache
     def drafts() -> dict[int, Any]:
         """The store takes no negative ids, which editors give to objects not yet uploaded."""
-        return {node.id: node.location for node in _objects(file, NODE) if node.id < 0}
+        return {node.id: node.location for node in read_objects(file, NODE) if node.id < 0}
 
     def line(way: Any) -> Line:
         spots = (node.location if node.ref >= 0 else drafts().get(node.ref) for node in way.nodes)
         return [(spot.lon, spot.lat) for spot in spots if spot is not None and spot.valid()]
 
-    for node in _objects(file, NODE, locator, KeyFilter(*_KEYS)):
+    for node in read_objects(file, NODE, locator, KeyFilter(*_KEYS)):
         if node.location.valid():
             yield Feature(dict(node.tags), [[(node.lon, node.lat)]])
-    for way in _objects(file, WAY, KeyFilter(*_KEYS), locator):
+    for way in read_objects(file, WAY, KeyFilter(*_KEYS), locator):
         yield Feature(dict(way.tags), [line(way)])
     relations = [
         (dict(relation.tags), [member.ref for member in relation.members if member.type == "w"])
-        for relation in _objects(file, RELATION, KeyFilter(*_KEYS))
+        for relation in read_objects(file, RELATION, KeyFilter(*_KEYS))
         if relation.tags.get("type") in _RELATIONS
     ]
     if members := {ref for _, refs in relations for ref in refs if ref > 0}:
-        lines = {way.id: line(way) for way in _objects(file, WAY, IdFilter(members), locator)}
+        lines = {way.id: line(way) for way in read_objects(file, WAY, IdFilter(members), locator)}
         yield from (Feature(tags, [lines.get(ref, []) for ref in refs]) for tags, refs in relations)
 
 

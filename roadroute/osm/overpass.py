@@ -16,15 +16,20 @@ Element = dict[str, Any]  # a node, way or relation as Overpass writes it in JSO
 EXTRACTS = "pass a local .osm.pbf extract as the place (see https://download.geofabrik.de)"
 
 
+def check_size(box: Box, settings: ServiceSettings) -> None:
+    """Refuse an area that is too much to ask of a shared server."""
+    if box.km2 > settings.max_area_km2:
+        raise InputError(
+            f"The area to download is {box.km2:,.0f} km², over the limit of "
+            f"{settings.max_area_km2:,g} km² (max_area_km2). Name a smaller place, or {EXTRACTS}."
+        )
+
+
 class Overpass:
     """The server, asked about one box."""
 
     def __init__(self, box: Box, settings: ServiceSettings, listener: Listener) -> None:
-        if box.km2 > settings.max_area_km2:
-            raise InputError(
-                f"The area to download is {box.km2:,.0f} km², over the limit of "
-                f"{settings.max_area_km2:,g} km² (max_area_km2). Name a smaller place, or {EXTRACTS}."
-            )
+        check_size(box, settings)
         self.service = Service("Overpass", settings.overpass_url, settings, listener)
         self.timeout_s = (CONNECT_TIMEOUT_S, settings.service_timeout_s * min(max(box.km2 / 100, 1), 15))
         self.preamble = f"[out:json][timeout:{max(round(self.timeout_s[1]), 1)}]"
