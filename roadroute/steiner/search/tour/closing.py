@@ -1,12 +1,10 @@
 """Branch-and-cut on Gurobi or SCIP, over the arcs that the LP has left."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from roadroute.arrays import Floats
-from roadroute.progress import Progress
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.tour.relaxation import Relaxation
 from roadroute.steiner.search.tour.rows import Cuts

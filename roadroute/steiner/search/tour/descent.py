@@ -163,3 +163,31 @@ def wander(cost: Floats, near: Ints, tour: Ints, seed: int) -> None:
                 if free[other] and (following < 0 or cost[node, other] < cost[node, following]):
                     following = other
         node = following
+
+
+@kernel
+def diversify(cost: Floats, near: Ints, kept: int) -> None:
+    """Replace all but the first ``kept`` candidates by the nearest nodes that lie behind no earlier one.
+
+    A stop's nearest neighbours may all be in its own cluster; these lead to the clusters around.
+    """
+    size, width = near.shape
+    unhidden = np.empty(size)
+    for node in range(size):
+        for other in range(size):
+            unhidden[other] = cost[node, other]
+        unhidden[node] = np.inf
+        for k in range(width):
+            if k >= kept:
+                nearest = 0
+                for other in range(size):
+                    if unhidden[other] < unhidden[nearest]:
+                        nearest = other
+                if unhidden[nearest] == np.inf:
+                    break
+                near[node, k] = nearest
+            screen, weight = near[node, k], 1.0 if k >= kept else 2.0
+            unhidden[screen] = np.inf
+            for other in range(size):
+                if weight * cost[screen, other] < cost[node, other]:
+                    unhidden[other] = np.inf

@@ -6,7 +6,7 @@ import numpy as np
 
 from roadroute.arrays import Floats, Ints
 from roadroute.steiner.search.tour.crossover import breed
-from roadroute.steiner.search.tour.descent import descend, wander
+from roadroute.steiner.search.tour.descent import descend, diversify, wander
 from roadroute.steiner.search.tour.standing import arcs_of, cheapest
 
 CANDIDATES = 10
@@ -21,6 +21,7 @@ class Evolution:
     def __init__(self, cost: Floats) -> None:
         self._cost, self._size = cost, len(cost)
         self._near = cheapest(cost, CANDIDATES)
+        diversify(cost, self._near, CANDIDATES // 2)
         self._noise = 1e-13 * self._size * float(cost.max()) + 1e-12
 
     def stage(self, number: int) -> Iterator[Ints]:
