@@ -6,6 +6,9 @@ import unicodedata
 from collections.abc import Callable
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060\u00ad\x1a"))
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_PLAIN = {**_INVISIBLE, **_FULL_WIDTH}
 _PLACEHOLDERS = frozenset({"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "nat", "null", "none", "\\n"})
 
 
@@ -15,7 +18,7 @@ def text_of(cell: object) -> str:
         return ""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    text = unicodedata.normalize("NFC", str(cell).translate(_INVISIBLE))
+    text = unicodedata.normalize("NFC", _COLOUR_CODE.sub("", str(cell)).translate(_PLAIN))
     guarded = re.fullmatch(r'="([^"]*)"|\'([-+=@]?[\d.,:]+)', text.strip())  # kept as text for Excel's sake
     return " ".join((guarded[1] or guarded[2] or "" if guarded else text).split())
 

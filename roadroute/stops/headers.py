@@ -64,10 +64,12 @@ class Lexicon:
         found |= {slip[0].name for header in headers if (slip := self.misspelt(header))}
         mentioned = sum(key_of(header) in named for header in headers)
         score = len(found) + 2 * mentioned + len(found & set(self.anchors))
-        # "Depot, Ring 1, Town" is a stop, though two of its cells could be headers.
-        numbers = sum(bool(re.search(r"\d\d|\d\W|^\d", header)) for header in headers)
-        numbers += sum(not isinstance(cell, str | None) for cell in cells)
-        return score if score >= 2 and score > numbers else 0
+        # "Ring 1, Town, x" is a stop, though two of its cells could be headers.
+        keys = {split_header(header)[0]: header for header in headers}
+        numbers = any(re.search(r"\d", header) for key, header in keys.items() if key not in self._known)
+        numbers |= any(not isinstance(cell, str | None) for cell in cells)
+        sure = mentioned or any(keys.keys() & m.spellings for m in self.meanings if m.name in self.anchors)
+        return score if score >= (4 if numbers and not sure else 2) else 0
 
     def find(self, rows: Sequence[Row]) -> int | None:
         """The index of the header among the rows."""

@@ -64,7 +64,7 @@ def _is_time(cell: object) -> bool:
 
 
 def _is_address(cell: object) -> bool:
-    return bool(re.search(r"[^\W\d]{3}.* \d|\d.* [^\W\d]{3}", text_of(cell)))
+    return bool(re.search(r"[^\W\d]{2}.* \d|\d.* [^\W\d]{3}", text_of(cell)))
 
 
 def _take_unknown_header(table: Table) -> None:

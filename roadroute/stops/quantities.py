@@ -46,7 +46,8 @@ def _from_text(written: str, mark: str | None) -> float:
         if doubtful[1] == "," and mark == ".":
             text = whole
         elif doubtful[1] != (mark or "."):
-            raise ValueError(f"{written!r} could be {whole} or a decimal; write {whole} or {text}0")
+            decimals = text.rstrip("0").rstrip(".,") if text.endswith("0") else f"{text}0"
+            raise ValueError(f"{written!r} could be {whole} or a decimal; write {whole} or {decimals}")
     elif grouped := re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", text):
         text = text.replace(grouped[1], "")
     if not re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", text):

@@ -8,6 +8,7 @@ from typing import Any
 
 from roadroute.errors import InputError
 from roadroute.stops.cells import is_blank, lines_of, text_of
+from roadroute.stops.clock import Moment
 from roadroute.stops.columns import Columns
 from roadroute.stops.grid import Row, name_rows
 from roadroute.stops.headers import unit_of
@@ -172,12 +173,9 @@ class RowReader:
             self._dates.setdefault(date, []).append(row.number)
         if any(moment.zoned for moment in moments):
             self._zoned.append(row.number)
-        ends = [
-            tuple(_written(span[side].seconds) if span[side] else None for span in spans) for side in (0, 1)
-        ]  # type: ignore[union-attr]
         return {
-            name: times[0] if len(times) == 1 else times or None
-            for name, times in zip(("opens", "closes"), ends, strict=True)
+            "opens": _written([span.opens for span in spans]),
+            "closes": _written([span.closes for span in spans]),
         }
 
     @staticmethod
@@ -209,6 +207,11 @@ def _as_typed(cell: object) -> object:
     return text_of(cell) if isinstance(cell, int | float) and 100 <= cell <= 2400 else cell
 
 
-def _written(seconds: float) -> str:
-    minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{second:02}" if second else "")
+def _written(moments: list[Moment | None]) -> object:
+    """One time or several, in a form that can be read in only one way."""
+    times = [moment and _hours_and_minutes(round(moment.seconds)) for moment in moments]
+    return times[0] if len(times) == 1 else times or None
+
+
+def _hours_and_minutes(seconds: int) -> str:
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}".removesuffix(":00")

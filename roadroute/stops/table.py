@@ -1,12 +1,18 @@
 """A grid with its header found and its rows squared up."""
 
+import math
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from roadroute.errors import InputError
 from roadroute.stops.cells import is_blank, text_of
 from roadroute.stops.grid import Grid, Row, name_rows
 from roadroute.stops.headers import Lexicon
+
+_TOTAL = re.compile(r"(grand )?(total[e]?|totaal|sum(me|a)?|gesamt|razem):?", re.IGNORECASE)
 
 
 @dataclass
@@ -52,6 +58,9 @@ def _table(grid: Grid, lexicon: Lexicon) -> Table:
         if full:
             warnings.append(f"Took {name_rows(full)}, above the header, for a title.")
         rows = [row for row in rows[at + 1 :] if [text_of(cell) for cell in row.cells] != header]
+    if _ends_in_a_total(rows):
+        warnings.append(f"Took row {rows[-1].number} for a total of the rows above.")
+        rows = rows[:-1]
     width = len(header or ())
     if header is None or not grid.separator:  # in a text file, cells beyond the header are a fault
         width = max([width, *(_extent(row) for row in rows)])
@@ -61,6 +70,18 @@ def _table(grid: Grid, lexicon: Lexicon) -> Table:
         width -= 1
     rows = [Row(row.number, [*row.cells, *[None] * width][: max(width, _extent(row))]) for row in rows]
     return Table(_unique(header or [], width), rows, header is not None, grid.separator, grid.fixed, warnings)
+
+
+def _ends_in_a_total(rows: list[Row]) -> bool:
+    """Total is also a chain of filling stations, so the row has to add up."""
+    if len(rows) < 3 or not any(_TOTAL.fullmatch(text_of(cell)) for cell in rows[-1].cells):
+        return False
+    for column in zip_longest(*(row.cells for row in rows)):
+        with suppress(ValueError):
+            *parts, total = (float(text_of(cell).replace(",", ".") or 0) for cell in column)
+            if total and math.isclose(sum(parts), total, rel_tol=1e-4):
+                return True
+    return False
 
 
 def _filled(row: Row) -> int:

@@ -107,6 +107,8 @@ def read_vehicles(
     faults += [f"{count} vehicles are called {name!r}" for name, count in names.items() if count > 1]
     if faults:
         raise InputError(listing(f"Some vehicles in {path} cannot be read:", faults))
+    if not vehicles:
+        raise InputError(f"{path} has no vehicles.")
     if ignored := [table.header[c] for c in unused(table, columns) if not table.header[c].startswith("#")]:
         table.warnings.append(f"These columns are not used: {', '.join(ignored)}.")
     for warning in table.warnings:
@@ -163,7 +165,7 @@ def _read_row(
 
 def _place(given: dict[str, Any], side: str) -> Stop | Literal["anywhere"] | None:
     address, lat, lon = (given.get(f"{side}_{part}") for part in ("address", "lat", "lon"))
-    if text_of(address).lower() in _OPEN_ENDS:
+    if text_of(address).lower().rstrip(".") in _OPEN_ENDS:
         if side == "start":
             raise ValueError("a vehicle can end anywhere, but must start somewhere")
         return "anywhere"

@@ -11,15 +11,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_WESTERN = ("äöüßé", "àâçéèêëîïôùûœ", "áéíóúñüºª", "àèéìòù", "ãõáàâçéêíóôúºª", "åäöé", "æøåé", "áðéíóúýþæö")
+_WESTERN = ("äöüßé", "àâçéèêëîïôùûœ", "áéíóúñüºª", "àèéìòù", "ãõáàâçéêíóôúºª", "åäöé", "æøåé")
 _CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýžľôä", "áéíóöőúüű", "ăâîşţ", "čćđšž")
 _CYRILLIC = ("абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґ",)
 # Code pages, likeliest first, and the alphabets that they are used for.
 _CODE_PAGES = {
     "cp1252": _WESTERN,
     "cp1250": _CENTRAL,
-    "cp1251": _CYRILLIC,
     "cp1253": ("αβγδεζηθικλμνξοπρσςτυφχψωάέήίόύώϊϋ",),
+    "cp1251": _CYRILLIC,
     "cp1254": ("çğıöşüİ",),
     "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äõöüšž"),
     "mac_roman": _WESTERN,
@@ -73,26 +73,30 @@ def _guess(content: bytes) -> str:
     """Statistical detectors fail on a few accented letters, so first see which alphabet they spell."""
     fits = {name: _fit(content.decode(name, errors="replace"), sets) for name, sets in _CODE_PAGES.items()}
     best = max(fits, key=fits.__getitem__)
-    if fits[best] >= 0.8 or len(re.findall(rb"[\x80-\xff]", content)) * 10 < len(content):
+    words = re.findall(rb"(?:[\x80-\xff].){2,}", content)
+    if fits[best] >= 0.8 or not words:
         return best
     from charset_normalizer import from_bytes
 
-    match = from_bytes(content).best()
+    match = from_bytes(b" ".join(words), cp_isolation=["cp932", "gb18030", "cp949", "big5"]).best()
     return match.encoding if match else best
 
 
 def _fit(text: str, alphabets: tuple[str, ...]) -> float:
     """The share of the characters beyond ASCII that are at home in one alphabet, in plausible words."""
-    total = len(re.findall(r"[^\x00-\x7f]", text))
-    latin = alphabets[0][0] < "\u0370"
-    letters = []
-    for word in re.findall(r"[^\W\d_]+", text):
-        foreign = [letter for letter in word if not letter.isascii()]
-        wholly = len(foreign) == len(word)
-        if (not wholly or len(word) < 3 if latin else wholly) and (
-            word[1:].islower() or word.isupper() or not word[1:]
-        ):
-            letters += foreign
+    words = (word for word in re.findall(r"[^\W\d_]+", text) if not word.isascii() and _plausible(word))
+    letters = "".join(words)
     signs = len(re.findall(r"[\xa0°€£№]|(?<= )[–—](?= )|(?<=\b\w)’", text))
-    fitting = max(sum(letter in alphabet + alphabet.upper() for letter in letters) for alphabet in alphabets)
-    return (fitting + signs) / max(total, 1)
+    fitting = max(sum(map(letters.count, set(abc + abc.upper()) - {"S", "I"})) for abc in alphabets)
+    return (fitting + signs) / max(len(re.findall(r"[^\x00-\x7f]", text)), 1)
+
+
+def _plausible(word: str) -> bool:
+    if not (word[1:] == word[1:].lower() or word.isupper()):
+        return False
+    latin = bool(re.search("[A-Za-z]", word))
+    if max(word) < "\u0370":
+        return latin or len(word) < 3
+    if max(word) < "\u0400" and len(word) > 3 and not word.isupper():  # Greek stresses one vowel
+        return not latin and len(re.findall("[άέήίόύώ]", word.lower())) == 1
+    return not latin

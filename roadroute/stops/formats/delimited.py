@@ -26,7 +26,7 @@ def read_delimited(text: str, lexicon: Lexicon) -> Grid:
         if lexicon.score(re.split(f"[{_SEPARATORS}]", str(rows[0].cells[0]))) > lexicon.score(rows[0].cells):
             return read_delimited(inner, lexicon)
     comments = [
-        row for row in rows if re.match(r"# \D|#$", str(row.cells[0])) and not lexicon.score(row.cells)
+        row for row in rows if re.match(r"# \D|#$|```", str(row.cells[0])) and not lexicon.score(row.cells)
     ]
     grid = Grid([row for row in rows if row not in comments], separator=separator)
     if late := [str(row.number) for row in comments if grid.rows and row.number > grid.rows[0].number]:
