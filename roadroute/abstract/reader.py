@@ -140,7 +140,7 @@ class ProblemReader:
         if len(bad):
             u, v, data = edges[bad[0]]
             self._faults.append(
-                f"{len(bad):,} of {len(edges):,} edges have no {attribute!r} of 0 or more, such as ({u!r}, {v!r}) "
-                f"with {dict(data)!r:.200}; name the attribute with {argument}="
+                f"{len(bad):,} of {len(edges):,} edges have no {attribute!r} of 0 or more, such as "
+                f"({u!r}, {v!r}) with {dict(data)!r:.200}; name the attribute with {argument}="
             )
         return weights

@@ -57,7 +57,8 @@ class Solution:
             }
             for done in result.replays
         ]
-        sizes = {"size_before": result.size_before, "size_after": result.size_after}
+        sizes = {"before": result.size_before, "after": result.size_after}
+        model_size = result.size_after and {stage: size and asdict(size) for stage, size in sizes.items()}
         return cls(
             status=result.status,
             model=result.model,
@@ -70,7 +71,7 @@ class Solution:
             order=[stop for route in routes for stop in route["order"]],
             skipped=[stops[index] for index in result.skipped],
             warnings=list(flags.warnings),
-            _details={"routes": routes} | {name: size and asdict(size) for name, size in sizes.items()},
+            _details={"routes": routes, "model_size": model_size},
         )
 
     def to_dict(self) -> dict[str, Any]:

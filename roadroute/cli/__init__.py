@@ -86,14 +86,14 @@ def plan(place: str, stops: str | None, **flags: Any) -> None:
 
 @main.command()
 @click.argument("file")
-@options.using(options.MODEL, options.SOLVING, options.LIMITS, options.INSTANCE, options.COMMON)
+@options.using(options.MODEL, options.SOLVING, options.LIMITS, options.END, options.COMMON)
 @click.option("--out", multiple=True, metavar="FILE", help="Save the result as .json.")
 def solve(file: str, **flags: Any) -> None:
     """Solve a benchmark instance, with no map.
 
     FILE is a Steiner TSP, TSPLIB, TSPTW, OPLib, CVRPLIB or Solomon instance.
     """
-    from roadroute.cli.research import run_solve
+    from roadroute.cli.solving import run_solve
 
     run_solve(file, flags)
 
@@ -111,7 +111,7 @@ def compare(source: str, stops: str | None, **flags: Any) -> None:
 
     Give a benchmark FILE, or a PLACE and STOPS as for plan. The time limit is for each model.
     """
-    from roadroute.cli.research import run_compare
+    from roadroute.cli.comparing import run_compare
 
     run_compare(source, stops, flags)
 

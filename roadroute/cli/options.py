@@ -57,7 +57,7 @@ TOUR = [
     _value("--service", "MINUTES", "Time at each stop that gives none of its own.  [0]"),
     _switch("--curb", "curb", "Arrive with the stop on the kerb side, and leave without turning round."),
 ]
-INSTANCE = [_value("--depot", "NODE", "Where the tour starts.  [as in the file]"), _END]
+END = [_END]
 LIMITS = [
     _value("--budget", "AMOUNT", "Such as 12km or 90min; a bare number for a benchmark file."),
     _value("--capacity", "LOAD", "What a vehicle carries."),

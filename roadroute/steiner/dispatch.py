@@ -1,10 +1,6 @@
 """Picks the method for a problem, and lets no answer out unchecked."""
 
 import math
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 from roadroute.errors import InfeasibleError, InputError, SolverError
@@ -21,7 +17,7 @@ def solve_problem(problem: Problem, model: str, run: Run) -> Result:
     """Solve with the named model, or with the best method for the problem if it is ``"auto"``."""
     if problem.vehicles and model != "auto":
         raise InputError(f"The model {model} is for one vehicle. A fleet needs the model auto.")
-    with _stopping_on_ctrl_c(run):
+    with run.stopping_on_ctrl_c():
         prepared = prepare(problem)
         outcome = _solve(prepared.problem, model, run)
     if prepared.problem.goal != problem.goal:  # every stop with a prize was out of reach
@@ -62,25 +58,6 @@ def _solve(problem: Problem, model: str, run: Run) -> Outcome:
     from roadroute.steiner.search.tour import solve_tour
 
     return solve_tour(problem, run)
-
-
-@contextmanager
-def _stopping_on_ctrl_c(run: Run) -> Iterator[None]:
-    """The first Ctrl-C ends the search, as the time limit would; a second one aborts."""
-    ours = threading.current_thread() is threading.main_thread()
-    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-
-    def interrupt(*_: object) -> None:
-        run.flags.interrupted = True
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _hold_to_budget(problem: Problem, route: Route, outcome: Outcome, bounds_cost: bool) -> None:

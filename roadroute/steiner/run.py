@@ -1,9 +1,11 @@
 """The conditions of one solve: which solver, how long, and who is listening."""
 
 import math
+import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from roadroute.progress import Listener, Progress, silent
@@ -76,8 +78,28 @@ class Run:
     def part(self, seconds: float = math.inf, *, quiet: bool = False) -> "Run":
         """A run for one phase or subproblem, which ends no later than this one."""
         listener = silent if quiet else self.listener
-        return Run(min(seconds, self.remaining()), self.solver, self.reduce, listener, self.flags, self._clock)
+        return Run(
+            min(seconds, self.remaining()), self.solver, self.reduce, listener, self.flags, self._clock
+        )
 
     def report(self, objective: float | None = None, bound: float | None = None) -> None:
         """Tell the listener of a better plan or bound, in terms of the problem's objective."""
         self.listener(Progress("Solving", objective, bound))
+
+    @contextmanager
+    def stopping_on_ctrl_c(self) -> Iterator[None]:
+        """The first Ctrl-C ends the search, as the time limit would; a second one aborts."""
+        ours = threading.current_thread() is threading.main_thread()
+        if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self.flags.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
