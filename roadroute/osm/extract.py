@@ -16,7 +16,7 @@ def read_extract(path: Path | str) -> MapData:
     """Read a ``.osm.pbf``, ``.osm``, ``.osm.gz`` or ``.osm.bz2`` file, which may be clipped or unsorted."""
     path = Path(path)
     try:
-        data = _read(osmium.io.File(str(path.resolve()), _format(path)))
+        data = _read(osmium.io.File(str(path.resolve()), file_format(path)))
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
@@ -26,7 +26,7 @@ def read_extract(path: Path | str) -> MapData:
     return data
 
 
-def _format(path: Path) -> str:
+def file_format(path: Path) -> str:
     """Judged by content, since browsers unpack a download and leave its name."""
     with path.open("rb") as file:
         start = file.read(32)
@@ -40,14 +40,14 @@ def _read(file: osmium.io.File) -> MapData:
     store = osmium.index.create_map("flex_mem")
     locator = osmium.NodeLocationsForWays(store)
     locator.ignore_errors()
-    nodes = _objects(file, osmium.osm.NODE, locator, KeyFilter("barrier", "highway"))
+    nodes = read_objects(file, osmium.osm.NODE, locator, KeyFilter("barrier", "highway"))
     node_tags = {node.id: _tags(node, _NODE_KEYS) for node in nodes}
 
     ways: dict[int, Way] = {}
     restrictions = []
     # The locator sorts its store when it meets the first way.
     wanted = KeyFilter("highway", "route", "type")
-    for item in _objects(file, osmium.osm.WAY | osmium.osm.RELATION, wanted, locator):
+    for item in read_objects(file, osmium.osm.WAY | osmium.osm.RELATION, wanted, locator):
         if not item.is_way():
             if item.tags.get("type", "").startswith("restriction"):
                 members = [(member.type, member.ref, member.role) for member in item.members]
@@ -59,7 +59,7 @@ def _read(file: osmium.io.File) -> MapData:
     return assemble(list(ways.values()), positions, node_tags, restrictions)
 
 
-def _objects(file: osmium.io.File, kinds: Any, *handlers: Any) -> Any:
+def read_objects(file: osmium.io.File, kinds: Any, *handlers: Any) -> Any:
     processor = osmium.FileProcessor(file, kinds)
     for handler in handlers:
         processor.with_filter(handler)
@@ -75,7 +75,7 @@ def _positions(file: osmium.io.File, store: Any, nodes: set[int]) -> dict[int, t
     # The store takes no negative ids, which editors give to objects not yet uploaded.
     drafts = {}
     if min(nodes, default=0) < 0:
-        drafts = {node.id: node.location for node in _objects(file, osmium.osm.NODE) if node.id < 0}
+        drafts = {node.id: node.location for node in read_objects(file, osmium.osm.NODE) if node.id < 0}
     positions = {}
     for node in nodes:
         try:
