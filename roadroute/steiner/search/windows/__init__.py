@@ -1,0 +1,28 @@
+"""One vehicle against the clock: exact over the Pareto paths, with any of the other rules."""
+
+from roadroute.errors import InfeasibleError, SolverError
+from roadroute.steiner.outcome import Outcome, Route
+from roadroute.steiner.problem import Problem
+from roadroute.steiner.run import Run
+from roadroute.steiner.search.windows.search import Search
+
+__all__ = ["solve_windows", "starting_route"]
+
+
+def solve_windows(problem: Problem, run: Run) -> Outcome:
+    """The best route found in time, and a bound."""
+    search = Search(problem, run)
+    search.pursue()
+    standing = search.standing
+    bound = standing.bound if problem.goal == "cost" else -standing.bound
+    return Outcome((search.route(),), bound, standing.settled, standing.solver)
+
+
+def starting_route(problem: Problem, run: Run) -> Route | None:
+    """A good route for a solver to start from, if one is found."""
+    try:
+        search = Search(problem, run.part(quiet=True))
+        search.pursue(any_tour=True)
+    except (InfeasibleError, SolverError):
+        return None
+    return search.route()

@@ -1,0 +1,275 @@
+"""The inner loop of labelling: extends the partial tours of one level by one leg each.
+
+A label remembers tasks as bits. If it remembers them all, the search is exact. If it keeps only
+those near its last point (an ng-route), it may serve a task twice, and the search gives a bound.
+"""
+
+import math
+from typing import NamedTuple
+
+from roadroute.arrays import Bools, Floats, Ints
+from roadroute.steiner.pareto.engine import inlined
+from roadroute.steiner.search.windows.instance import NEVER
+
+WORD_BITS = 62
+WORD = (1 << WORD_BITS) - 1
+POINT, PARENT, LEG, NEXT = range(4)  # columns of Labels.links
+TIME, TICK, VALUE, SPEND, LOAD, ESTIMATE = range(6)  # columns of Labels.sums
+STEPS_PER_LEG, STEPS_PER_LABEL = 2, 12
+
+
+class Labels(NamedTuple):
+    """A row for each label. A dominated one has an infinite estimate."""
+
+    links: Ints
+    sums: Floats
+    bits: Ints
+
+
+class Moves(NamedTuple):
+    """The legs by tail, and the windows and range of levels of each point."""
+
+    first: Ints
+    head: Ints
+    time: Floats
+    opens: Floats
+    closes: Floats
+    levels: Ints
+
+
+class Masks(NamedTuple):
+    """Sets of tasks: the first four for each point, the others for all."""
+
+    own: Ints  # its task, which must not have been served
+    needs: Ints  # must have been served
+    keeps: Ints  # still remembered once it is served
+    marks: Ints  # remembered from then on
+    lasting: Ints  # never forgotten
+    urgent: Ints  # have a deadline
+
+
+class Deadlines(NamedTuple):
+    """For each point, the tasks that are out of reach once its service starts after ``time``, by time."""
+
+    first: Ints
+    time: Floats
+    task: Ints
+
+
+class Prices(NamedTuple):
+    """What each leg adds to a label, and what counts against it."""
+
+    value: Floats
+    spend: Floats
+    load: Floats
+    forfeit: Floats  # for each task, the value of leaving it out
+    budget: float
+    capacity: float
+    per_spend: float
+    per_load: float
+    offset: float
+    grain: float  # times in the same multiple of it count as equal; 0 for none
+
+
+class Completions(NamedTuple):
+    """Labels from the other end, by level and point, and then by value."""
+
+    first: Ints
+    time: Floats
+    value: Floats
+    bits: Ints
+    cover: Ints  # tasks that either a label or its completion must hold
+    fewest: int  # legs of a whole tour
+    most: int
+
+
+@inlined
+def _admits(masks: Masks, bits: Ints, label: int, point: int) -> bool:
+    for word in range(len(masks.lasting)):
+        held = bits[label, word]
+        if held & masks.own[point, word] or masks.needs[point, word] & ~held:
+            return False
+    return True
+
+
+@inlined
+def _start(moves: Moves, point: int, arrive: float) -> float:
+    for window in range(moves.closes.shape[1]):
+        if arrive <= moves.closes[point, window]:
+            return max(arrive, moves.opens[point, window])
+    return math.inf
+
+
+@inlined
+def _remember(masks: Masks, old: Ints, parent: int, new: Ints, label: int, point: int) -> bool:
+    """Fill in a label's memory, and say whether a deadline may still lie ahead of it."""
+    waiting = 0
+    for word in range(len(masks.lasting)):
+        new[label, word] = (old[parent, word] & masks.keeps[point, word]) | masks.marks[point, word]
+        waiting |= masks.urgent[word] & ~new[label, word]
+    return waiting != 0
+
+
+@inlined
+def _expire(deadlines: Deadlines, prices: Prices, bits: Ints, label: int, point: int, time: float) -> float:
+    """Write off the tasks that are now out of reach, and return what that forfeits."""
+    forfeit = 0.0
+    for entry in range(deadlines.first[point], deadlines.first[point + 1]):
+        if deadlines.time[entry] >= time or forfeit == math.inf:
+            break
+        task = deadlines.task[entry]
+        word, bit = task // WORD_BITS, 1 << (task % WORD_BITS)
+        if not bits[label, word] & bit:
+            bits[label, word] |= bit
+            forfeit += prices.forfeit[task]
+    return forfeit
+
+
+@inlined
+def _completion(
+    table: Completions, masks: Masks, new: Labels, label: int, level: int, most: float
+) -> tuple[float, int]:
+    """The least value, if below ``most``, at which a label can be finished, and the steps taken."""
+    point, time, steps = new.links[label, POINT], new.sums[label, TIME], 0
+    best = math.inf
+    for rest in range(max(0, table.fewest - level), table.most - level + 1):
+        cell = rest * len(masks.own) + point
+        for entry in range(table.first[cell], table.first[cell + 1]):
+            steps += 1
+            if table.value[entry] >= most:
+                break
+            if time + table.time[entry] > 0:
+                continue
+            clash = 0
+            for word in range(len(masks.lasting)):
+                ours, theirs = new.bits[label, word], table.bits[entry, word]
+                clash |= (ours & theirs & ~masks.own[point, word]) | (table.cover[word] & ~(ours | theirs))
+            if not clash:
+                best = most = table.value[entry]
+                break
+    return best, steps
+
+
+@inlined
+def _slot(masks: Masks, new: Labels, label: int, slots: int) -> int:
+    code: int = new.links[label, POINT] * 0x1F3D5B79A1C3E5 & WORD
+    for word in range(len(masks.lasting)):
+        code = (code ^ (new.bits[label, word] & masks.lasting[word])) * 0x2545F4914F6CDD1D & WORD
+        code ^= code >> 31
+    return code & (slots - 1)
+
+
+@inlined
+def _dominates(masks: Masks, new: Labels, one: int, other: int) -> bool:
+    """Whether ``one`` can stand in for ``other``. If so it takes over an earlier time within its grain."""
+    sums = new.sums
+    if sums[one, VALUE] > sums[other, VALUE] or sums[one, TICK] > sums[other, TICK]:
+        return False
+    for word in range(len(masks.lasting)):
+        ours, theirs = new.bits[one, word], new.bits[other, word]
+        if ours & ~theirs or theirs & ~ours & masks.lasting[word]:
+            return False
+    if sums[one, SPEND] > sums[other, SPEND] or sums[one, LOAD] > sums[other, LOAD]:
+        return False
+    if new.links[one, POINT] != new.links[other, POINT]:
+        return False
+    sums[one, TIME] = min(sums[one, TIME], sums[other, TIME])
+    sums[one, ESTIMATE] = min(sums[one, ESTIMATE], sums[other, ESTIMATE])
+    return True
+
+
+@inlined
+def _insert(masks: Masks, new: Labels, label: int, slots: Ints) -> tuple[bool, int]:
+    """File a label unless it is dominated, and drop those that it dominates. Also counts the steps."""
+    slot = _slot(masks, new, label, len(slots))
+    previous, rival, steps = -1, slots[slot], 0
+    while rival >= 0:
+        steps += 2
+        if _dominates(masks, new, rival, label):
+            return False, steps
+        following = new.links[rival, NEXT]
+        if not _dominates(masks, new, label, rival):
+            previous = rival
+        else:
+            new.sums[rival, ESTIMATE] = math.inf
+            if previous < 0:
+                slots[slot] = following
+            else:
+                new.links[previous, NEXT] = following
+        rival = following
+    if previous < 0:  # the oldest come first, as they are the likeliest to dominate
+        slots[slot] = label
+    else:
+        new.links[previous, NEXT] = label
+    new.links[label, NEXT] = -1
+    return True, steps
+
+
+def extend(
+    moves: Moves,
+    masks: Masks,
+    deadlines: Deadlines,
+    prices: Prices,
+    table: Completions,
+    old: Labels,
+    new: Labels,
+    slots: Ints,
+    used: Bools,
+    level: int,
+    cutoff: float,
+    parent: int,
+    filed: int,
+    count: int,
+    most_steps: int,
+) -> tuple[int, int, int]:
+    """Extend ``old`` from ``parent`` on, until ``new`` is full or the steps are spent.
+
+    ``new`` holds ``count`` labels, the first ``filed`` of them already in ``slots``. Legs that give
+    an estimate below ``cutoff`` are marked as ``used``. Returns the next parent, the count and the steps.
+    """
+    for label in range(filed, count):
+        slot = _slot(masks, new, label, len(slots))
+        new.links[label, NEXT], slots[slot] = slots[slot], label
+    steps = 0
+    while parent < len(old.links) and steps < most_steps:
+        tail = old.links[parent, POINT]
+        if count + moves.first[tail + 1] - moves.first[tail] > len(new.links):
+            break
+        for leg in range(moves.first[tail], moves.first[tail + 1]):
+            steps += STEPS_PER_LEG
+            point = moves.head[leg]
+            if not moves.levels[point, 0] <= level <= moves.levels[point, 1]:
+                continue
+            if not _admits(masks, old.bits, parent, point):
+                continue
+            time = _start(moves, point, old.sums[parent, TIME] + moves.time[leg])
+            spend, load = (
+                old.sums[parent, SPEND] + prices.spend[leg],
+                old.sums[parent, LOAD] + prices.load[leg],
+            )
+            if time == math.inf or spend > prices.budget or load > prices.capacity:
+                continue
+            steps += STEPS_PER_LABEL
+            if not _remember(masks, old.bits, parent, new.bits, count, point):
+                time = -NEVER  # the clock no longer tells labels apart
+            value = old.sums[parent, VALUE] + prices.value[leg]
+            value += _expire(deadlines, prices, new.bits, count, point, time)
+            so_far = value + prices.per_spend * spend + prices.per_load * load + prices.offset
+            if so_far == math.inf:
+                continue
+            new.links[count, POINT], new.sums[count, TIME] = point, time
+            rest, looked = _completion(table, masks, new, count, level, cutoff - so_far)
+            steps += looked
+            if rest == math.inf:
+                continue
+            used[leg] = True
+            new.links[count, PARENT], new.links[count, LEG] = parent, leg
+            new.sums[count, VALUE], new.sums[count, ESTIMATE] = value, so_far + rest
+            new.sums[count, SPEND], new.sums[count, LOAD] = spend, load
+            ticking = prices.grain > 0 and abs(time) < 1e15 * prices.grain
+            new.sums[count, TICK] = math.floor(time / prices.grain) * prices.grain if ticking else time
+            kept, looked = _insert(masks, new, count, slots)
+            count += kept
+            steps += looked
+        parent += 1
+    return parent, count, steps

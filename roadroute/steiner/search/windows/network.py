@@ -1,0 +1,137 @@
+"""An instance laid out for labelling from either end, and what its labels remember."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from roadroute.arrays import Bools, Floats, Ints
+from roadroute.steiner.search.windows.instance import NEVER, Instance
+from roadroute.steiner.search.windows.labels import WORD_BITS, Deadlines, Masks, Moves
+from roadroute.steiner.search.windows.tightening import least_gaps, never_before
+
+
+@dataclass(frozen=True, eq=False)
+class Memory:
+    """The tasks that a label never forgets, and those that it keeps in mind at each task."""
+
+    lasting: Bools
+    near: Bools
+    exact: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The instance as seen from one end. From the far end, time runs backwards and is negated."""
+
+    forward: bool
+    start: int
+    finish: int
+    legs: Ints  # the instance's number for each of the moves
+    moves: Moves
+    slack: Floats  # [point, task]: the latest start of service at the point that leaves the task in reach
+
+
+class Network:
+    """Both sides of a tightened instance."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        size, task = instance.size, instance.task
+        self.tasks: Bools = np.isin(np.arange(size), task[instance.alive])
+        self.required: Bools = self.tasks & instance.required
+        self.fewest, self.most = int(self.required.sum()) - 1, int(self.tasks.sum()) - 1
+        gaps = least_gaps(instance, instance.legs.time)
+        self.never = never_before(instance, gaps)
+        gaps[self.never] = np.inf
+        # A point that may be left out and that others must follow has a bit of its own, past the tasks.
+        self._leaders = np.flatnonzero(instance.after.any(axis=0) & ~instance.certain)
+        self.words = (size + len(self._leaders)) // WORD_BITS + 1
+        ahead, behind = self._slack(instance.latest, gaps), self._slack(-instance.earliest, gaps.T)
+        earlier = ((ahead < instance.earliest[:, None]) & self.required).sum(axis=1)
+        later = ((behind < -instance.latest[:, None]) & self.required).sum(axis=1)
+        self.forward = self._side(True, ahead, np.column_stack([earlier, self.most - later]))
+        self.backward = self._side(False, behind, np.column_stack([later, self.most - earlier]))
+
+    def packed(self, sets: Bools) -> Ints:
+        """Rows of booleans as rows of words."""
+        padded = np.zeros((*sets.shape[:-1], self.words * WORD_BITS), dtype=np.int64)
+        padded[..., : sets.shape[-1]] = sets
+        words: Ints = padded.reshape(*sets.shape[:-1], self.words, WORD_BITS) @ (1 << np.arange(WORD_BITS))
+        return words
+
+    def rules(self, side: Side, memory: Memory) -> tuple[Masks, Deadlines]:
+        instance, size = self.instance, self.instance.size
+        earliest, latest = side.moves.opens.min(axis=1), side.moves.closes.max(axis=1)
+        own = instance.task[:, None] == np.arange(size)
+        watched = memory.lasting & self.tasks
+        needs = (side.slack < earliest[:, None]) & watched & self.required
+        urgent = np.isin(np.arange(size), instance.task[instance.alive & (latest < NEVER)])
+        due = (side.slack < latest[:, None]) & watched & ~needs
+        keeps, marks, lasting = memory.near[instance.task] | memory.lasting, own, memory.lasting
+        if memory.exact:
+            needs = np.hstack([needs, instance.after[:, self._leaders]])
+            marks = np.hstack([own, np.arange(size)[:, None] == self._leaders])
+            keeps, lasting = np.ones_like(marks), np.ones_like(marks[0])
+        point, task = np.nonzero(due)
+        order = np.lexsort((side.slack[point, task], point))
+        first = np.searchsorted(point, np.arange(size + 1))
+        masks = Masks(*map(self.packed, (own, needs, keeps, marks, lasting, urgent)))
+        return masks, Deadlines(first, side.slack[point, task][order], task[order])
+
+    def whole_memory(self) -> Memory:
+        size = self.instance.size
+        return Memory(np.ones(size, dtype=bool), np.ones((size, size), dtype=bool), exact=True)
+
+    @cached_property
+    def chain(self) -> Bools:
+        """The tasks of the longest run of certain points whose order is fixed.
+
+        Remembering them costs next to nothing, as only the first few can have been served.
+        """
+        instance = self.instance
+        points = np.flatnonzero(instance.certain)
+        follows = self.never[np.ix_(points, points)] & ~np.eye(len(points), dtype=bool)
+        width = np.minimum(instance.latest - instance.earliest, 1e12)[points]
+        length, previous = 1 + 1e-3 / (1 + width), np.full(len(points), -1)  # among equals, tight windows
+        for index in np.argsort(follows.sum(axis=1), kind="stable"):
+            if follows[index].any():
+                previous[index] = np.where(follows[index], length, 0).argmax()
+                length[index] += length[previous[index]]
+        chain, index = np.zeros(instance.size, dtype=bool), len(points) - 1
+        while index >= 0 and not chain[instance.task[points[index]]]:
+            chain[instance.task[points[index]]] = True
+            index = previous[index]
+        return chain
+
+    @cached_property
+    def closeness(self) -> Ints:
+        """[task, other]: the other's rank by the cost of going there and back, where that can be done."""
+        instance, size = self.instance, self.instance.size
+        cost = least_gaps(instance, instance.legs.cost)
+        by_task = np.full((size, size), np.inf)
+        trip = np.where(self.never | self.never.T, np.inf, cost + cost.T)
+        np.minimum.at(by_task, (instance.task[:, None], instance.task), trip)
+        by_task[:, self.chain] = np.inf
+        np.fill_diagonal(by_task, -1.0)
+        rank = np.argsort(np.argsort(by_task, axis=1, kind="stable"), axis=1)
+        return np.where(np.isfinite(by_task), rank, size)
+
+    def _slack(self, latest: Floats, gaps: Floats) -> Floats:
+        task = self.instance.task
+        slack = np.full(gaps.shape, -np.inf)
+        np.maximum.at(slack.T, task, (latest - gaps).T)
+        slack[np.arange(len(task)), task] = np.inf
+        return slack
+
+    def _side(self, forward: bool, slack: Floats, levels: Ints) -> Side:
+        instance, end = self.instance, self.instance.size - 1
+        tail, head, _, time = instance.legs
+        opens, closes = instance.opens, instance.closes
+        if not forward:
+            tail, head, opens, closes = head, tail, -closes[:, ::-1], -opens[:, ::-1]
+        legs = np.argsort(tail, kind="stable")
+        first = np.searchsorted(tail[legs], np.arange(end + 2))
+        windows = np.ascontiguousarray(opens), np.ascontiguousarray(closes)
+        moves = Moves(first, head[legs], time[legs], *windows, levels)
+        return Side(forward, 0 if forward else end, end if forward else 0, legs, moves, slack)

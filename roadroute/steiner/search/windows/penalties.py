@@ -1,0 +1,87 @@
+"""Lagrangian penalties, which steer the relaxed walks towards serving each task once."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadroute.arrays import Floats
+from roadroute.steiner.search.windows.instance import NEVER, Instance
+from roadroute.steiner.search.windows.labels import Completions, Prices
+from roadroute.steiner.search.windows.network import Network, Side
+
+
+@dataclass(frozen=True, eq=False)
+class Penalties:
+    """A reward for each task, then a price for the budget and one for the capacity, as one vector.
+
+    The last two are per typical leg and per typical demand, so that one step length suits all.
+    """
+
+    vector: Floats
+    units: tuple[float, float]
+
+    @classmethod
+    def guess(cls, instance: Instance) -> "Penalties":
+        """Each task is worth about its cheapest way in and out."""
+        spend = instance.least(instance.leg_spend)
+        detour = np.nan_to_num((spend.min(axis=0) + spend.min(axis=1)) / 2, posinf=0.0)
+        units = float(detour.mean()) or 1.0, float(instance.demand.mean()) or 1.0
+        per_spend = 0.0
+        if not instance.cost_weight and instance.budget < detour.sum():
+            per_spend = float(instance.prize.sum() / detour.sum())
+        reward = np.full(instance.size, np.inf)
+        np.minimum.at(reward, instance.task, (instance.cost_weight + per_spend) * detour - instance.prize)
+        vector = np.append(np.nan_to_num(reward, posinf=0.0), [per_spend * units[0], 0.0])
+        return cls(vector, units).moved(instance, np.zeros(len(vector)))
+
+    def moved(self, instance: Instance, step: Floats) -> "Penalties":
+        return Penalties(np.clip(self.vector + step, *_range(instance)), self.units)
+
+    def prices(self, network: Network, side: Side, *, exact: bool, grain: float = 0.0) -> Prices:
+        """An exact pass enforces the budget and the capacity, and a relaxed one only pays for them."""
+        instance = network.instance
+        reward = self.vector[:-2] * network.tasks
+        per_spend, per_load = (self.vector[-2:] / self.units).tolist()
+        value = instance.leg_value - reward[instance.task[instance.legs.head]]
+        spend = instance.leg_spend * (instance.budget < NEVER)
+        load = instance.demand[instance.legs.head] * (instance.capacity < NEVER)
+        if not exact:
+            value = value + per_spend * spend + per_load * load
+            spend = load = np.zeros(len(value))
+        forfeit = np.where(network.required, np.inf, -reward)
+        offset = float(reward.sum()) - per_spend * instance.budget - per_load * instance.capacity
+        columns = value[side.legs], spend[side.legs], load[side.legs], forfeit
+        return Prices(*columns, instance.budget, instance.capacity, per_spend, per_load, offset, grain)
+
+    def slope(self, instance: Instance, legs: list[int]) -> Floats:
+        """The subgradient at a relaxed walk, less what would lead out of range."""
+        heads = instance.legs.head[legs]
+        missed = np.isin(np.arange(instance.size), instance.task[instance.alive]).astype(float)
+        np.subtract.at(missed, instance.task[heads], 1)
+        excess = [
+            instance.leg_spend[legs].sum() - instance.budget,
+            instance.demand[heads].sum() - instance.capacity,
+        ]
+        slope = np.append(missed, np.maximum(excess, -1e30) / np.array(self.units))
+        lower, upper = _range(instance)
+        return np.where(np.where(slope < 0, self.vector <= lower, self.vector >= upper), 0.0, slope)
+
+
+def _range(instance: Instance) -> tuple[Floats, Floats]:
+    """A task that may be left out is only ever discouraged, and a limit only ever costs."""
+    limited = [math.inf if limit < NEVER else 0.0 for limit in (instance.budget, instance.capacity)]
+    lower = np.append(np.full(instance.size, -np.inf), [0.0, 0.0])
+    upper = np.append(np.where(instance.required, np.inf, 0.0), limited)
+    ends = [0, instance.size - 1]
+    lower[ends] = upper[ends] = 0.0
+    return lower, upper
+
+
+def blind_table(network: Network, prices: Prices) -> Completions:
+    """Completions that know nothing: every leg still to come is as good as the best."""
+    size, levels = network.instance.size, network.most + 1
+    value = np.repeat(np.arange(levels) * prices.value.min(initial=0.0), size)
+    bits = np.zeros((len(value), network.words), dtype=np.int64)
+    time = np.full(len(value), -NEVER)
+    return Completions(np.arange(len(value) + 1), time, value, bits, bits[0], network.fewest, network.most)
