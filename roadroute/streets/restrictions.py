@@ -40,7 +40,7 @@ def _sign(tags: Tags, mode: Mode) -> str:
 
 
 def _deviations(index: "_Index", rule: Restriction, sign: str) -> Iterator[Run]:
-    """Every way of straying from a prescribed manoeuvre. It binds even if this mode cannot complete it."""
+    """Every way of straying from a prescribed manoeuvre. It binds even if its last way is closed."""
     approaches = [run for run in index.approaches(rule) if index.meets(rule.to_ways, run[-1])]
     allowed = {run[:length] for run in approaches for length in range(1, len(run) + 1)}
     exits = {run for approach in approaches for run in index.exits(rule, approach, sign)}

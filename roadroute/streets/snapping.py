@@ -19,6 +19,7 @@ from roadroute.streets.trace import Snap
 
 _NAMED_STREET_M = 100  # how much further than the nearest street the one in the address may be
 _NOTICEABLE_M = 5
+_TIE_M = 0.02
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,11 @@ def _preferred(layout: Layout, place: Location, nearby: Nearby, usable: list[int
             names = layout.street_name(nearby.street[index])
             if any(name_key(name) == named for name in {names, *names.split(" / ")}):
                 return index
-    return usable[0]
+    # At a junction several streets are equally near, and a driveway is the worst of them to be tied to.
+    ties: list[int] = np.array(usable)[
+        nearby.distance_m[usable] <= nearby.distance_m[usable[0]] + _TIE_M
+    ].tolist()
+    return max(ties, key=lambda index: layout.access.reshape(-1, 2)[nearby.street[index]].max())
 
 
 def _fault(

@@ -37,7 +37,7 @@ def _xml(tags):
 
 
 class Map:
-    """Nodes are letters, at (east, north[, tags]). A way is named by its nodes, and is residential by default."""
+    """Nodes are letters, at (east, north[, tags]). A way, residential by default, is named by its nodes."""
 
     def __init__(self, nodes, ways):
         self.nodes = nodes

@@ -180,3 +180,8 @@ def test_a_walker_has_no_kerb_side():
     trip = block().trip((30, -5), (70, 5), curb=True, mode="walk")
     assert trip.there_and_back == about((40, 40))
     assert trip.roads.warnings == ("curb has no effect on a walk",)
+
+
+def test_a_kerb_side_stop_at_a_junction_is_not_put_on_its_driveway():
+    streets = Map(crossing().nodes, {"xs": "highway=service", "wxe": "", "xn": "highway=service"})
+    assert streets.trip("x", "e", curb=True).roads.snaps[0].street == "wxe"
