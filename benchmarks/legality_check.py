@@ -22,10 +22,11 @@ KEYS = {
     "walk": ["foot"],
 }
 MAIN = "trunk primary secondary tertiary unclassified residential living_street service track road"
+FOOTWAYS = "footway pedestrian steps corridor platform bridleway elevator"
 CLASSES = {
     "drive": f"{MAIN} motorway".split(),
     "bike": f"{MAIN} cycleway path ferry".split(),
-    "walk": f"{MAIN} cycleway path ferry footway pedestrian steps corridor platform bridleway elevator".split(),
+    "walk": f"{MAIN} cycleway path ferry {FOOTWAYS}".split(),
 }
 BARRIERS = {
     "drive": "bollard block chain cycle_barrier kissing_gate stile turnstile wall fence yes jersey_barrier",

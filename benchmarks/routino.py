@@ -39,16 +39,17 @@ ROADS = [
 PROPERTIES = ["paved", "multilane", "bridge", "tunnel", "footroute", "bicycleroute"]
 NEUTRAL = [*(f"--highway-{kind}=100" for kind in ROADS), *(f"--property-{name}=50" for name in PROPERTIES)]
 TOLERANCE = 0.02
+ROUNDING_DEGREES = 3e-6
 
 
 class Routino:
     def __init__(self, raw: RawMap, path: str, folder: str) -> None:
-        self.folder = folder
+        self.raw, self.folder = raw, folder
         subprocess.run(
             ["planetsplitter", f"--dir={folder}", "--prune-none", path], check=True, capture_output=True
         )
-        self.nodes = np.array([raw.points[node] for node in raw.leaving])
-        self.tree = KDTree(self.nodes)
+        self.nodes = list(raw.leaving)
+        self.tree = KDTree([raw.points[node] for node in self.nodes])
 
     def route(self, start: Point, end: Point) -> list[Point] | None:
         """Its shortest route, as the map's own nodes. None unless it joins exactly these two."""
@@ -61,8 +62,17 @@ class Routino:
         rows = [row.split() for row in reply.stdout.splitlines() if row.strip() and not row.startswith(b"#")]
         if reply.returncode or not rows:
             return None
-        line = self.nodes[self.tree.query([(float(row[1]), float(row[0])) for row in rows])[1]]
-        return list(map(tuple, line.tolist())) if np.abs(line[[0, -1]] - [start, end]).max() < 1e-5 else None
+        line = self.nodes_along([(float(row[1]), float(row[0])) for row in rows])
+        return line if line and (line[0], line[-1]) == (start, end) else None
+
+    def nodes_along(self, rounded: list[Point]) -> list[Point]:
+        """Routino rounds positions, and stacked streets have nodes close together: these must also link up."""
+        paths: dict[int, list[Point]] = {}
+        for index, near in enumerate(self.tree.query_ball_point(rounded, ROUNDING_DEGREES)):
+            before = {step.head: path for node, path in paths.items() for step in self.raw.leaving[node]}
+            nodes = [self.nodes[i] for i in near if index == 0 or self.nodes[i] in before]
+            paths = {node: [*before.get(node, []), self.raw.points[node]] for node in nodes}
+        return next(iter(paths.values()), [])
 
 
 def length_m(line: Sequence[Point]) -> float:
@@ -72,12 +82,14 @@ def length_m(line: Sequence[Point]) -> float:
 
 def why_theirs_is_shorter(raw: RawMap, line: list[Point], services_through: bool) -> str:
     ends = [line[0], line[-1]]
-    faults = raw.faults(line, ends, services_through)
-    if faults:
-        return "Routino's route breaks a rule: " + ", ".join(sorted({f.partition(":")[0] for f in faults}))
     steps = raw.steps(line, ends)[0]
-    if any(raw.is_local(step, services_through) for step in (steps[0], steps[-1])):
-        return "Routino starts or ends on a local street, though the stop is on a public one"
+    kinds = {fault.partition(":")[0] for fault in raw.faults(line, ends, services_through)}
+    if broken := sorted(kind for kind in kinds if "local" not in kind):
+        return f"Routino's route breaks a rule: {', '.join(broken)}"
+    if any(raw.is_local(step, services_through) for step in steps):
+        return "Routino drives through a service road or another local street"
+    if {steps[0].tail, steps[-1].head} & {sign.via_node for signs in raw.signs.values() for sign in signs}:
+        return "a stop is exactly at a junction with a turn restriction"
     return "unexplained: Routino's route is shorter, and legal"
 
 
@@ -88,7 +100,8 @@ def why_ours_is_shorter(raw: RawMap, routino: Routino, line: list[Point]) -> str
     for way, run in itertools.groupby(steps, key=lambda step: step.way):
         if not follows(raw, routino, list(run)):
             tags = raw.way_tags[way]
-            return f"Routino will not use a road that ours does: {raw.permission(tags)[1] or tags.get('highway')}"
+            cause = raw.permission(tags)[1] or tags.get("highway")
+            return f"Routino will not use a road that ours does: {cause}"
     return "unexplained: ours is shorter, on roads that Routino accepts"
 
 

@@ -31,6 +31,7 @@ class JunctionDoor:
 
     arrivals: tuple[int, ...]
     departures: tuple[int, ...]
+    narrowed: bool  # a turn restriction left out some way in or out
 
 
 Door = StreetDoor | JunctionDoor
@@ -80,6 +81,7 @@ def _junction_door(
 ) -> JunctionDoor | None:
     """The door with most pairs of arrival and departure. Without a sign or barrier, that is all of them."""
     turns = network.turns
+    barred = bool(network.layout.barred[turns.segment[list(options)]].any())
     shared: set[frozenset[int]] = set()
     for onward in options.values():
         shared |= {frozenset(onward), *(segments.intersection(onward) for segments in shared)}
@@ -90,7 +92,7 @@ def _junction_door(
         departures = tuple(
             found.pop() if len(found) == 1 else int(turns.wary[s]) for s, found in leads_to.items()
         )
-        doors.append(JunctionDoor(arrivals, departures))
+        doors.append(JunctionDoor(arrivals, departures, narrowed=len(shared) > 1 and not barred))
 
     def sure_pairs(door: JunctionDoor) -> int:
         """The other pairs may serve too, after turning round at some stop."""
@@ -98,8 +100,7 @@ def _junction_door(
 
     def merit(door: JunctionDoor) -> tuple[bool, int, int, int]:
         # A barrier stays between the stop and the streets beyond it.
-        barred = network.layout.barred[turns.segment[door.arrivals[0]]]
-        own_side = bool(barred) and street in turns.segment[list(door.arrivals)] // 2
+        own_side = barred and street in turns.segment[list(door.arrivals)] // 2
         return own_side, sure_pairs(door), len(door.arrivals) * len(door.departures), len(door.arrivals)
 
     return max(sorted(filter(sure_pairs, doors)), key=merit, default=None)

@@ -1,6 +1,6 @@
 """Stops put on a network: the graph that the solver sees, and the way back from its arcs to streets."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +9,13 @@ from roadroute.arrays import Floats
 from roadroute.osm.location import Location
 from roadroute.settings.roads import RoadSettings
 from roadroute.steiner.problem import Graph
-from roadroute.streets.doors import find_doors
+from roadroute.streets.doors import Door, JunctionDoor, find_doors
 from roadroute.streets.layout import Layout
 from roadroute.streets.moves import NOWHERE, Moves, legal_moves
 from roadroute.streets.network import Network
 from roadroute.streets.reach import keeps_to_kerb
 from roadroute.streets.shortcuts import Shortcuts, contract
-from roadroute.streets.snapping import find_spots
+from roadroute.streets.snapping import Spot, find_spots
 from roadroute.streets.trace import Snap, Stretch
 
 
@@ -84,19 +84,28 @@ def attach(
     doors = find_doors(network, reach, spots, keeps_to_kerb(settings))
     node = {door: number for number, door in enumerate(dict.fromkeys(doors))}
     moves = legal_moves(network, reach, list(node))
-    warnings = [
-        f"{label}: {doubt}" for label, spot in zip(labels, spots, strict=True) for doubt in spot.doubts
-    ]
-    if settings.curb and not keeps_to_kerb(settings):
-        warnings.append("curb has no effect on a walk")
     return Roads(
         tuple(node[door] for door in doors),
         tuple(spot.snap for spot in spots),
-        tuple(dict.fromkeys(warnings)),
+        tuple(dict.fromkeys(_warnings(labels, spots, doors, settings))),
         network,
         moves,
         contract(len(node), moves.tail, moves.head, *_measures(network.layout, moves)),
     )
+
+
+def _warnings(
+    labels: Sequence[str], spots: list[Spot], doors: list[Door], settings: RoadSettings
+) -> Iterator[str]:
+    for label, spot, door in zip(labels, spots, doors, strict=True):
+        yield from (f"{label}: {doubt}" for doubt in spot.doubts)
+        if isinstance(door, JunctionDoor) and door.narrowed:
+            yield (
+                f"{label}: it is right on a junction with a turn restriction, so not every way in and out is "
+                "open to it; a position a few metres along its street may give a shorter tour"
+            )
+    if settings.curb and not keeps_to_kerb(settings):
+        yield "curb has no effect on a walk"
 
 
 def _measures(layout: Layout, moves: Moves) -> tuple[Floats, Floats]:

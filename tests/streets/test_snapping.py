@@ -99,8 +99,10 @@ def test_a_single_one_way_street_allows_an_open_tour():
 
 
 def test_a_stop_at_a_junction_is_reached_and_left_by_every_arm():
-    metres = crossing().trip("x", "n", "e", "s", "w").metres
-    assert [*metres[0, 1:], *metres[1:, 0]] == about([100] * 8)
+    trip = crossing().tagged(xe="oneway=yes", en="").trip("x", "n", "s", "w")
+    metres = trip.metres
+    assert not trip.roads.warnings
+    assert [*metres[0, 1:], *metres[1:, 0]] == about([100] * 6)
 
 
 def test_the_corners_of_a_block():

@@ -64,7 +64,9 @@ def test_no_u_turn_on_a_way_that_runs_through_the_junction_leaves_it_open():
 
 @pytest.mark.parametrize("stop", ["x", (0, -0.5), (0.5, 0), (0, 0.5), (-0.5, 0)])
 def test_a_stop_at_the_junction_does_not_lift_its_restriction(stop):
-    metres = crossing().restricted("no_left_turn", "sx", "x", "xw").trip("s", stop, "w").metres
+    trip = crossing().restricted("no_left_turn", "sx", "x", "xw").trip("s", stop, "w")
+    metres, (warning,) = trip.metres, trip.roads.warnings
+    assert warning.startswith("stop 1: it is right on a junction with a turn restriction")
     assert metres[0, 1] == about(100)
     assert [metres[0, 2], metres[0, 1] + metres[1, 2]] == about([ROUND, ROUND])
 
