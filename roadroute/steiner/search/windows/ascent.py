@@ -9,13 +9,14 @@ from roadroute.steiner.pareto.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.windows.instance import Instance
 from roadroute.steiner.search.windows.network import Memory, Network
-from roadroute.steiner.search.windows.penalties import Penalties, blind_table
+from roadroute.steiner.search.windows.penalties import Penalties
 from roadroute.steiner.search.windows.standing import Standing
 from roadroute.steiner.search.windows.sweep import Sweeper
 
-MOST_PASSES = 150
-PATIENCE = 5  # passes without a better bound before the step is shortened
+MOST_PASSES, ENOUGH_PASSES = 300, 40
+PATIENCE = 6  # passes without a better bound before the step is shortened
 STEPS_PER_LEVEL = 10_000  # what a level costs outside the inner loop, once that is compiled
+LEG_GRAIN = 1 / 8  # of the grain of labels
 
 
 class Ascent:
@@ -27,23 +28,26 @@ class Ascent:
         hops = instance.least(instance.legs.time).min(axis=1)
         self.grain = 2 * float(hops[np.isfinite(hops)].sum()) / instance.size
         self._standing, self._engine = standing, engine
-        self._neighbours, self._stride = 2, 1.0
+        self._neighbours, self._stride, self._passes = 3, 0.5, 0
 
-    def climb(self, network: Network, steps: int, run: Run) -> None:
-        instance, standing, side = network.instance, self._standing, network.backward
-        last_step = self._engine.steps + steps
+    def climb(self, network: Network, steps: int, run: Run) -> bool:
+        """Improve the penalties for about so many steps, and say whether that allowed even one pass."""
+        instance, standing, engine = network.instance, self._standing, self._engine
+        if self._passes >= ENOUGH_PASSES:  # the last climb had effort to spare
+            self._neighbours, self.grain = self._neighbours + 2, self.grain / 2
+        self._stride, self._passes = max(self._stride, 0.2), 0
+        last_step, side = engine.steps + steps, network.backward.coarse(LEG_GRAIN * self.grain)
         self.penalties = penalties = self.penalties.moved(instance, np.zeros(instance.size + 2))
-        sweeper = self._sweeper(network, run)
         best, stalled, direction = -math.inf, 0, np.zeros(instance.size + 2)
-        passes = min(MOST_PASSES, 2 + steps // (STEPS_PER_LEVEL * network.most))
-        for done in range(passes):
+        sweeper = None
+        for _ in range(min(MOST_PASSES, 5 + steps // (STEPS_PER_LEVEL * network.most))):
+            sweeper = sweeper or Sweeper(network, side, Memory(network.chain, self.near), engine, run)
             prices = penalties.prices(network, side, exact=False, grain=self.grain)
-            swept = sweeper.sweep(
-                prices, blind_table(network, prices), standing.cutoff, last_step - self._engine.steps
-            )
+            swept = sweeper.sweep(prices, None, standing.cutoff, last_step - engine.steps)
             standing.raise_bound(swept.bound)
             if not swept.whole or standing.settled:
                 break
+            self._passes += 1
             points = np.append(0, instance.legs.head[swept.legs])
             standing.offer(points.tolist())
             if swept.bound > best:
@@ -52,23 +56,19 @@ class Ascent:
                 self._stride, stalled = 0.6 * self._stride, 0
             slope = penalties.slope(instance, swept.legs)
             if not slope.any() or self._stride < 0.01:
+                self._passes += ENOUGH_PASSES
                 break
-            direction = slope + 0.6 * direction
-            penalties = penalties.moved(instance, self._step(swept.bound, best, direction))
+            direction = slope + 0.7 * direction
+            penalties = penalties.moved(instance, self._step(best, direction))
             if self._remember_loops(instance.task[points]):
-                sweeper = self._sweeper(network, run)
-        if swept.whole and (done > 30 or done + 1 < passes):  # there is effort to spare
-            self._neighbours, self.grain = self._neighbours + 2, self.grain / 2
-        self._stride = max(self._stride, 0.3)
+                sweeper = None
+        return self._passes > 0
 
-    def _sweeper(self, network: Network, run: Run) -> Sweeper:
-        return Sweeper(network, network.backward, Memory(network.chain, self.near), self._engine, run)
-
-    def _step(self, bound: float, best: float, direction: Floats) -> Floats:
+    def _step(self, best: float, direction: Floats) -> Floats:
         """Polyak's step, aimed at the best tour unless that is far off or missing."""
-        reach = 0.2 * max(abs(best), self.penalties.units[0] * self._standing.instance.cost_weight, 1e-3)
-        target = min(self._standing.cutoff, best + reach)
-        return self._stride * (target - bound) / max(float(direction @ direction), 1.0) * direction
+        scale = max(abs(best), self.penalties.units[0] * self._standing.instance.cost_weight, 1e-3)
+        rise = min(self._standing.cutoff - best, 0.3 * scale)
+        return self._stride * rise / max(float(direction @ direction), 1.0) * direction * 3
 
     def _remember_loops(self, tasks: Ints) -> bool:
         """Forbid the walk's shortest loops, by having the tasks on each remember the one served twice."""

@@ -11,7 +11,7 @@ from roadroute.steiner.pareto.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.windows.instance import NEVER, Instance
 from roadroute.steiner.search.windows.network import Network
-from roadroute.steiner.search.windows.penalties import Penalties, blind_table
+from roadroute.steiner.search.windows.penalties import Penalties
 from roadroute.steiner.search.windows.sweep import Sweeper
 from roadroute.steiner.search.windows.tightening import MOST_POINTS, tighten
 from roadroute.steiner.search.windows.untimed import overruns
@@ -85,7 +85,7 @@ class Conflicts:
         sweeper = Sweeper(network, network.forward, network.whole_memory(), self._engine, run)
         prices = Penalties.guess(instance).prices(network, network.forward, exact=True)
         prices = prices._replace(value=0 * prices.value, forfeit=np.where(network.required, np.inf, 0.0))
-        swept = sweeper.sweep(prices, blind_table(network, prices), math.inf, steps)
+        swept = sweeper.sweep(prices, None, math.inf, steps)
         if swept.whole:
             return not swept.legs
         return len(tasks) > FEW_STOPS and overruns(instance, run.part(run.remaining() / 10))

@@ -1,6 +1,6 @@
 """An instance laid out for labelling from either end, and what its labels remember."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -28,8 +28,23 @@ class Side:
     start: int
     finish: int
     legs: Ints  # the instance's number for each of the moves
+    move_of: Ints  # for each of the instance's legs, the move that stands for it
     moves: Moves
     slack: Floats  # [point, task]: the latest start of service at the point that leaves the task in reach
+
+    def coarse(self, grain: float) -> "Side":
+        """Legs of one pair whose times differ by under ``grain`` become one, with the best of each weight."""
+        first, head, time = self.moves[:3]
+        if not grain or not len(head):
+            return self
+        new_pair = np.diff(head, prepend=-1) != 0
+        new_pair[first[first < len(head)]] = True
+        delay = time - time[new_pair][np.cumsum(new_pair) - 1]
+        quickest = new_pair | (np.diff(delay // grain, prepend=0) != 0)
+        passed = np.append(0, np.cumsum(quickest))
+        moves = self.moves._replace(first=passed[first], head=head[quickest], time=time[quickest])
+        cheapest = np.append(quickest[1:], True)
+        return replace(self, legs=self.legs[cheapest], move_of=passed[1:][self.move_of] - 1, moves=moves)
 
 
 class Network:
@@ -134,4 +149,6 @@ class Network:
         first = np.searchsorted(tail[legs], np.arange(end + 2))
         windows = np.ascontiguousarray(opens), np.ascontiguousarray(closes)
         moves = Moves(first, head[legs], time[legs], *windows, levels)
-        return Side(forward, 0 if forward else end, end if forward else 0, legs, moves, slack)
+        return Side(
+            forward, 0 if forward else end, end if forward else 0, legs, np.argsort(legs), moves, slack
+        )

@@ -7,7 +7,7 @@ import numpy as np
 
 from roadroute.arrays import Floats
 from roadroute.steiner.search.windows.instance import NEVER, Instance
-from roadroute.steiner.search.windows.labels import Completions, Prices
+from roadroute.steiner.search.windows.labels import Prices
 from roadroute.steiner.search.windows.network import Network, Side
 
 
@@ -32,6 +32,8 @@ class Penalties:
             per_spend = float(instance.prize.sum() / detour.sum())
         reward = np.full(instance.size, np.inf)
         np.minimum.at(reward, instance.task, (instance.cost_weight + per_spend) * detour - instance.prize)
+        if instance.certain.all():
+            reward = _assignment_duals(instance, reward)
         vector = np.append(np.nan_to_num(reward, posinf=0.0), [per_spend * units[0], 0.0])
         return cls(vector, units).moved(instance, np.zeros(len(vector)))
 
@@ -68,6 +70,27 @@ class Penalties:
         return np.where(np.where(slope < 0, self.vector <= lower, self.vector >= upper), 0.0, slope)
 
 
+def _assignment_duals(instance: Instance, otherwise: Floats) -> Floats:
+    """Rewards under which no relaxed walk is better than the best assignment of successors."""
+    from scipy.optimize import linear_sum_assignment
+
+    value = instance.least(instance.leg_value)
+    value[-1, 0] = 0.0
+    try:
+        _, successor = linear_sum_assignment(value)
+    except ValueError:  # there is no assignment, as the search will find out
+        return otherwise
+    taken = value[np.arange(instance.size), successor]
+    exchange = value[:, successor] - taken  # [i, k]: i takes over the successor of k
+    for middle in range(instance.size):
+        exchange = np.minimum(exchange, exchange[:, middle, None] + exchange[middle])
+    # Every column of shortest paths is an optimal dual, and their mean leaves the fewest ties.
+    reach = np.minimum(exchange, np.abs(exchange[np.isfinite(exchange)]).max() * 2)
+    leaving = (reach.mean(axis=1) - reach.mean(axis=0)) / 2
+    reward: Floats = leaving + (taken - leaving)[np.argsort(successor)]
+    return reward
+
+
 def _range(instance: Instance) -> tuple[Floats, Floats]:
     """A task that may be left out is only ever discouraged, and a limit only ever costs."""
     limited = [math.inf if limit < NEVER else 0.0 for limit in (instance.budget, instance.capacity)]
@@ -76,12 +99,3 @@ def _range(instance: Instance) -> tuple[Floats, Floats]:
     ends = [0, instance.size - 1]
     lower[ends] = upper[ends] = 0.0
     return lower, upper
-
-
-def blind_table(network: Network, prices: Prices) -> Completions:
-    """Completions that know nothing: every leg still to come is as good as the best."""
-    size, levels = network.instance.size, network.most + 1
-    value = np.repeat(np.arange(levels) * prices.value.min(initial=0.0), size)
-    bits = np.zeros((len(value), network.words), dtype=np.int64)
-    time = np.full(len(value), -NEVER)
-    return Completions(np.arange(len(value) + 1), time, value, bits, bits[0], network.fewest, network.most)

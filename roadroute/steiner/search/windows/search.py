@@ -1,7 +1,6 @@
 """The whole search: paths, then heuristic and proof in turn, with more effort each time."""
 
 import math
-from dataclasses import replace
 from typing import NoReturn
 
 import numpy as np
@@ -16,7 +15,7 @@ from roadroute.steiner.run import Run
 from roadroute.steiner.search.windows import messages
 from roadroute.steiner.search.windows.conflicts import FEW_STOPS, Conflicts
 from roadroute.steiner.search.windows.heuristic import Heuristic
-from roadroute.steiner.search.windows.instance import Instance, instance_of
+from roadroute.steiner.search.windows.instance import instance_of
 from roadroute.steiner.search.windows.proof import Proof
 from roadroute.steiner.search.windows.standing import Standing
 from roadroute.steiner.search.windows.tightening import MOST_POINTS, least_gaps, tighten

@@ -8,6 +8,7 @@ import numpy as np
 from roadroute.arrays import Bools, Ints
 from roadroute.steiner.pareto.engine import Engine
 from roadroute.steiner.run import Run
+from roadroute.steiner.search.windows.instance import NEVER
 from roadroute.steiner.search.windows.labels import (
     ESTIMATE,
     LEG,
@@ -56,15 +57,14 @@ class Sweeper:
 
     def used_legs(self) -> Bools:
         """After a whole pass, the only legs that a tour below its cutoff can drive."""
-        used = np.empty_like(self._used)
-        used[self.side.legs] = self._used
-        return used
+        return self._used[self.side.move_of]
 
     def sweep(
-        self, prices: Prices, table: Completions, cutoff: float, steps: float, width: float = math.inf
+        self, prices: Prices, table: Completions | None, cutoff: float, steps: float, width: float = math.inf
     ) -> Swept:
         """Give up after so many steps, and keep only the ``width`` most promising labels of a level."""
         self._last_step, self._used[:] = self._engine.steps + steps, False
+        table = table or _blind_table(self.network, prices)
         table = table._replace(cover=table.cover & self._masks.lasting)
         labels, swept, stored = self._first_level(), Swept(), 0
         trail: list[Ints] = []
@@ -154,3 +154,12 @@ class Sweeper:
             label, leg = level[label]
             legs.append(int(self.side.legs[leg]))
         return legs[::-1] if self.side.forward else legs
+
+
+def _blind_table(network: Network, prices: Prices) -> Completions:
+    """Completions that know nothing: every leg still to come is as good as the best."""
+    size, levels = network.instance.size, network.most + 1
+    value = np.repeat(np.arange(levels) * prices.value.min(initial=0.0), size)
+    bits = np.zeros((len(value), network.words), dtype=np.int64)
+    time = np.full(len(value), -NEVER)
+    return Completions(np.arange(len(value) + 1), time, value, bits, bits[0], network.fewest, network.most)
