@@ -28,7 +28,19 @@ def own_row(stop: Stop) -> dict[str, object]:
     """The stop's row in the user's file or, if it came from none, what was given for it."""
     if stop.source:
         return {str(column): value for column, value in stop.source.items()}
-    names = ("name", "address", "lat", "lon", "opens", "closes", "service", "prize", "demand", "group")
+    names = (
+        "name",
+        "address",
+        "lat",
+        "lon",
+        "opens",
+        "closes",
+        "window",
+        "service",
+        "prize",
+        "demand",
+        "group",
+    )
     given = {name: getattr(stop, name) for name in names} | {"after": "; ".join(stop.after)}
     return {name: value for name, value in given.items() if value not in (None, "")}
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -56,7 +57,7 @@ class Plan:
     _cost: float
     _prizes: float
     _stop_list: StopList
-    _backdrop: tuple[BackdropStreet, ...] = ()
+    _backdrop: Iterable[BackdropStreet] = ()  # may be worked out only when it is read
     _input_order_cost: float | None = None  # of the same stops in the order given; None if not comparable
     _size_before: ModelSize | None = None
     _size_after: ModelSize | None = None

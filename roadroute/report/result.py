@@ -12,7 +12,6 @@ from roadroute.report.columns import plain
 from roadroute.report.directions import Step, trip_directions
 from roadroute.report.itinerary import Site, Trip, Visit
 from roadroute.report.links import trip_links
-from roadroute.report.wording import DAY_S
 from roadroute.stops.clock import format_clock
 
 if TYPE_CHECKING:
@@ -70,7 +69,7 @@ def json_bytes(document: object) -> bytes:
 
 
 def time_of_day(seconds: float) -> str | None:
-    return format_clock(round(seconds) % DAY_S) if math.isfinite(seconds) else None
+    return format_clock(seconds) if math.isfinite(seconds) else None
 
 
 def _route(trip: Trip, mode: str) -> dict[str, Any]:

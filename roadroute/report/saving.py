@@ -41,7 +41,7 @@ def check_outputs(paths: Iterable[FilePath], inputs: Iterable[FilePath] = ()) ->
 
 
 def save_all(plan: Plan, paths: Iterable[FilePath]) -> list[Path]:
-    """Write the plan to each path and return the files written. A failure leaves earlier files as they were."""
+    """Write the plan to each path and return the files written. A failure leaves earlier files alone."""
     targets = list(dict.fromkeys(Path(path).expanduser() for path in paths))
     inputs = [*plan._inputs, *filter(None, [plan._stop_list.path])]
     check_outputs(targets, inputs)

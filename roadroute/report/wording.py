@@ -4,7 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
-DAY_S = 86_400
+from roadroute.stops.clock import DAY_S
+
 METRES = {"km": 1000.0, "miles": 1609.344}
 _FOOT_M = 0.3048
 # Control codes could drive a terminal or break XML, and direction overrides reorder the rest of a line.

@@ -1,5 +1,6 @@
 """Settings for the map and the exports."""
 
+import re
 from typing import Literal
 
 from pydantic import Field, field_validator
@@ -16,8 +17,9 @@ class OutputSettings(Section):
     @field_validator("tiles")
     @classmethod
     def _is_tile_url(cls, url: str | None) -> str | None:
-        if url and not (
-            url.startswith(("http://", "https://")) and all(p in url for p in ("{z}", "{x}", "y}"))
-        ):
-            raise ValueError("must be an http(s) URL that holds {z}, {x} and {y}")
+        if not url:
+            return None
+        fields = set(re.findall(r"\{(.*?)\}", url.replace("{-y}", "{y}"))) - {"s", "r"}
+        if fields != {"z", "x", "y"} or not url.startswith(("http://", "https://")):
+            raise ValueError("must be an http(s) URL with {z}, {x} and {y}, and any key filled in")
         return url

@@ -7,6 +7,7 @@ from roadroute.report import summary, wording
 from roadroute.report.columns import free_names, own_row
 from roadroute.report.itinerary import Site, Skipped, Trip
 from roadroute.report.plan import Plan
+from roadroute.stops.clock import DAY_S
 
 Row = dict[str, object]
 
@@ -44,7 +45,7 @@ def _entries(plan: Plan, trip: Trip) -> list[tuple[Site, Row]]:
             "arrive": None if halt.role == "start" else _time(visit.arrive_s),
             "start": _time(visit.start_s) if halt.role == "stop" else None,
             "leave": None if halt.role == "end" else _time(visit.leave_s),
-            "day": round(visit.arrive_s) // wording.DAY_S,
+            "day": round(visit.arrive_s) // DAY_S,
             "wait_min": round(visit.wait_s / 60, 1),
             f"leg_{units}": round(visit.leg.distance_m / wording.METRES[units], 3),
             "leg_min": round(visit.leg.drive_s / 60, 1),

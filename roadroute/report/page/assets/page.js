@@ -1,0 +1,130 @@
+// Ties the list to the map.
+
+class Page {
+  constructor(element, map) {
+    this.root = element.closest(".rr");
+    this.root.classList.add("rr-running");
+    this.scene = new Scene(JSON.parse(this.root.querySelector(".rr-data").textContent), this.root);
+    // Leaflet's script is no use if its style sheet did not come too.
+    const styled = map && getComputedStyle(map.getPane("mapPane")).position === "absolute";
+    if (map && !styled) map.remove();
+    this.view = styled ? new LeafletView(this.scene, map) : new PlainView(this.scene, element);
+    this.switches = this.all(".rr-vehicles input");
+    this.view.fit(this.scene.box());
+    this.listenToList();
+    this.listenToMap(element);
+    this.listenToButtons();
+  }
+
+  all(selector) { return [...this.root.querySelectorAll(selector)]; }
+
+  on(selector, type, action) {
+    for (const element of this.all(selector)) element.addEventListener(type, () => action(element));
+  }
+
+  select(id, { zoom = false } = {}) {
+    this.scene.selected = id;
+    for (const row of this.all(".rr-row")) {
+      row.classList.toggle("rr-selected", row.id === id);
+      row.firstElementChild.setAttribute("aria-expanded", row.id === id);
+    }
+    if (id) document.getElementById(id).scrollIntoView({ block: "nearest" });
+    this.view.draw();
+    if (zoom) this.view.fit(this.scene.box(id), Boolean(id));
+  }
+
+  // At a door with several stops, each click moves on to the next.
+  selectAt(pin) {
+    const rows = pin.rows.filter((id) => !document.getElementById(id).closest("[hidden]"));
+    this.select(rows[rows.indexOf(this.scene.selected) + 1] || null);
+  }
+
+  showVehicles() {
+    this.scene.hidden = new Set(this.switches.filter((input) => !input.checked).map((input) => +input.dataset.trip));
+    const sheets = this.all(".rr-trip");
+    for (const sheet of sheets) sheet.hidden = this.scene.hidden.has(+sheet.dataset.trip);
+    this.root.classList.toggle("rr-some", this.scene.hidden.size > 0);
+    const first = this.scene.hidden.size ? sheets.find((sheet) => !sheet.hidden) : null;
+    for (const sheet of sheets) sheet.style.breakBefore = sheet === first ? "auto" : "";
+    this.select(null);
+  }
+
+  showOnly(trip) {
+    const alone = this.switches.every((input, i) => input.checked === (i === trip));
+    this.switches.forEach((input, i) => (input.checked = alone || i === trip));
+    this.showVehicles();
+    this.view.fit(this.scene.box());
+  }
+
+  listenToList() {
+    this.on(".rr-line", "click", ({ parentElement: { id } }) => this.select(id === this.scene.selected ? null : id, { zoom: true }));
+    this.on(".rr-vehicles input", "change", () => this.showVehicles());
+    this.on("[data-only]", "click", (button) => this.showOnly(+button.dataset.only));
+    this.root.addEventListener("keydown", (event) => {
+      if (event.key === "Escape") this.select(null);
+      const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+      if (!step || !event.target.matches(".rr-line")) return;
+      const lines = this.all("section:not([hidden]) .rr-line");
+      const next = lines[lines.indexOf(event.target) + step];
+      event.preventDefault();
+      next?.focus();
+      if (next) this.select(next.parentElement.id, { zoom: true });
+    });
+  }
+
+  listenToMap(element) {
+    // What was pressed is noted at once, as a redraw may replace it before the click.
+    let pressed = null;
+    element.addEventListener("pointerdown", (event) => (pressed = event), true);
+    element.addEventListener("click", (event) => {
+      if (pressed && apart([pressed.clientX, pressed.clientY], [event.clientX, event.clientY]) > 6) return;
+      const { target } = pressed || event;
+      const pin = this.scene.pins.find(({ marker }) => marker.parentElement.contains(target));
+      pressed = null;
+      if (pin) this.selectAt(pin);
+      else if (target.dataset.row || this.scene.selected) this.select(target.dataset.row || null);
+    });
+    // A map that starts out hidden, as in a closed tab of a notebook, is fitted when it appears.
+    let fitted = element.clientWidth > 0;
+    new ResizeObserver(() => {
+      if (!element.clientWidth) return;
+      this.view.resized();
+      if (!fitted) this.view.fit(this.scene.box());
+      fitted = true;
+    }).observe(element);
+  }
+
+  listenToButtons() {
+    const actions = {
+      in: () => this.view.zoomBy(2),
+      out: () => this.view.zoomBy(0.5),
+      all: () => this.select(null, { zoom: true }),
+      print: () => print(),
+      tiles: (button) => {
+        const shown = button.getAttribute("aria-pressed") !== "true";
+        button.setAttribute("aria-pressed", shown);
+        this.view.showTiles(shown);
+      },
+      directions: ({ checked }) => {
+        this.root.classList.toggle("rr-with-steps", checked);
+        for (const steps of this.all(".rr-steps")) steps.open = checked;
+      },
+    };
+    this.on("[data-do]", "click", (button) => actions[button.dataset.do](button));
+    if (this.view.tiles) {
+      this.view.showTiles(true);
+      this.root.querySelector("[data-do=tiles]").hidden = false;
+    }
+    addEventListener("beforeprint", () => {
+      for (const drawing of this.all(".rr-drawing")) this.scene.nameStreets(drawing);
+      for (const warnings of this.all(".rr-warnings")) warnings.open = true;
+    });
+  }
+}
+
+function start(mapId) {
+  // Until folium's script has made the map, this global is only the element of that id.
+  const begin = () => new Page(document.getElementById(mapId), window[mapId].getPane ? window[mapId] : null);
+  if (document.readyState === "loading") addEventListener("DOMContentLoaded", begin);
+  else setTimeout(begin);
+}

@@ -1,0 +1,165 @@
+// The tour and its pins. A view only has to put `ground`, `route` and the markers on the screen.
+
+const CROWD = 60; // pins; with more, they are smaller, and one with no room shrinks to a dot
+
+class Scene {
+  constructor(data, root) {
+    Object.assign(this, { data, root, hidden: new Set(), selected: null });
+    this.legs = data.legs.map((leg) => {
+      const runs = leg.runs.map(([lane, steps]) => ({ lane, points: unpack(steps) }));
+      return { ...leg, runs, box: boxOf(runs.flatMap((run) => run.points)) };
+    });
+    this.pins = data.pins.map((pin) => ({ ...pin, marker: this.marker(pin) }));
+    this.world = 256 * 2 ** data.zoom;
+    const y = this.pins.length ? this.pins[0].door[1] : this.world / 2;
+    this.metresPerUnit = 40075017 / this.world / Math.cosh(Math.PI * (1 - (2 * y) / this.world));
+    this.streets = new Streets(data.streets, this.metresPerUnit);
+    this.canvas = document.createElement("canvas");
+    this.names = svgElement("svg", { class: "rr-labels" });
+    this.lines = svgElement("svg", { class: "rr-route" });
+    this.ground = htmlElement("div", "rr-sheet", this.canvas, this.names);
+    this.route = htmlElement("div", "rr-sheet", this.lines);
+  }
+
+  marker(pin) {
+    const icon = svgElement("svg", { class: "rr-icon" });
+    icon.append(svgElement("use", { href: `#rr-${pin.kind}` }));
+    const texts = pin.rows.map((id) => {
+      const row = document.getElementById(id);
+      const time = pin.kind === "stop" ? `${row.querySelector(".rr-time b").textContent}  ` : "";
+      return time + row.querySelector(".rr-name b").textContent;
+    });
+    const tip = htmlElement("span", "rr-tip", [...new Set(texts)].slice(0, 6).join("\n"));
+    const marker = htmlElement("div", `rr-marker rr-${pin.kind}`, htmlElement("b", "rr-pin", pin.text || icon), tip);
+    marker.classList.toggle("rr-doubtful", pin.doubtful);
+    if (pin.trip !== null) marker.style.setProperty("--trip", this.data.colours[pin.trip]);
+    return marker;
+  }
+
+  shown(parts) { return parts.filter((part) => !this.hidden.has(part.trip)); }
+
+  // The box around one row's leg and pin, or around all that is switched on.
+  box(row) {
+    const legs = this.shown(this.legs).filter((leg) => !row || leg.row === row);
+    const pins = this.shown(this.pins).filter((pin) => !row || pin.rows.includes(row));
+    const points = [...legs.flatMap(({ box }) => [box, box.slice(2)]), ...pins.map((pin) => pin.door)];
+    return boxOf(points.length ? points : [[this.world / 2, this.world / 2]]);
+  }
+
+  draw(frame) {
+    for (const svg of [this.names, this.lines]) svg.setAttribute("viewBox", `0 0 ${frame.width} ${frame.height}`);
+    const room = new Room(4);
+    const crowded = this.shown(this.pins).filter(({ door }) => overlap([...door, ...door], frame.box)).length > CROWD;
+    this.root.classList.toggle("rr-crowded", crowded);
+    this.placePins(frame, room, crowded);
+    this.drawLegs(frame, room, crowded);
+    this.streets.paint(this.canvas, frame);
+    this.names.replaceChildren(...this.streets.labels(frame, room));
+    this.drawScale(this.metresPerUnit / frame.scale);
+  }
+
+  placePins(frame, room, crowded) {
+    const chosen = (pin) => pin.rows.includes(this.selected);
+    const placed = [];
+    for (const pin of this.pins) pin.marker.hidden = this.hidden.has(pin.trip);
+    for (const pin of this.shown(this.pins).sort((a, b) => chosen(b) - chosen(a))) {
+      const door = frame.place(pin.door);
+      const tall = pin.kind === "start" || pin.kind === "end" ? 15 : crowded || !pin.text ? 10 : 13;
+      const wide = Math.max(tall, pin.text.length * 3.2 + 4);
+      const spotAt = ([angle, reach]) => [door[0] + reach * Math.cos(angle), door[1] + reach * Math.sin(angle)];
+      const around = (reach) => [6, 7, 5, 0, 4, 1, 3, 2].map((eighth) => [(eighth * Math.PI) / 4, reach]);
+      const options = [[0, 0], ...around(tall * 1.3), ...(crowded ? [] : [...around(tall * 2.3), ...around(tall * 3.5)])];
+      const found = options.find((option) => {
+        const [x, y] = spotAt(option);
+        return placed.every((o) => Math.hypot((x - o.x) / (wide + o.wide), (y - o.y) / (tall + o.tall)) >= 0.97);
+      });
+      const [angle, reach] = found || [0, 0];
+      const [x, y] = spotAt([angle, reach]);
+      if (found) placed.push({ x, y, wide, tall });
+      room.take(room.cells([x, y], found ? wide : 3, found ? tall : 3));
+      pin.marker.classList.toggle("rr-dot", !found);
+      pin.marker.classList.toggle("rr-selected", chosen(pin));
+      pin.marker.parentElement.style.zIndex = found ? 2 : 1;
+      const style = { "--x": `${x - door[0]}px`, "--y": `${y - door[1]}px`, "--angle": `${angle}rad`, "--reach": `${reach}px` };
+      for (const [name, value] of Object.entries(style)) pin.marker.style.setProperty(name, value);
+    }
+  }
+
+  drawLegs(frame, room, crowded) {
+    const metresPerPixel = this.metresPerUnit / frame.scale;
+    const width = clamp(5.2 - 0.55 * Math.log2(metresPerPixel), 2.2, 5.5) * (crowded ? 0.9 : 1);
+    const legs = this.placeLegs(this.shown(this.legs), frame, width + 1.5);
+    const chosen = legs.filter((leg) => leg.row === this.selected);
+    const front = this.legGroup(chosen, width + 2, frame, room);
+    const back = this.legGroup(legs.filter((leg) => leg.row !== this.selected), width, frame, room);
+    back.classList.toggle("rr-faded", chosen.length > 0);
+    front.classList.add("rr-chosen");
+    const paths = this.shown(this.pins).map((pin) => pathOf([pin.door, pin.kerb].map(frame.place)));
+    this.lines.replaceChildren(back, front, svgElement("path", { class: "rr-path", d: paths.join("") }));
+    reserve(legs, frame, room);
+  }
+
+  placeLegs(legs, frame, laneWidth) {
+    return legs.filter((leg) => overlap(leg.box, frame.box)).map((leg) => ({
+      ...leg,
+      line: leg.runs.flatMap((run) => shifted(run.points.map(frame.place), run.lane * laneWidth)),
+    }));
+  }
+
+  legGroup(legs, width, frame, room) {
+    const group = svgElement("g");
+    const layers = [[], [], []];
+    for (const { row, trip, line } of legs) {
+      const [d, colour] = [pathOf(line), this.data.colours[trip]];
+      layers[0].push(svgElement("path", { class: "rr-casing", d, "stroke-width": width + 3, "data-row": row }));
+      layers[1].push(svgElement("path", { class: "rr-leg", d, "stroke-width": width, stroke: colour, "data-row": row }));
+      layers[2].push(svgElement("path", { class: "rr-arrows", d: arrowheads(line, width, frame, room), fill: colour }));
+    }
+    group.append(...layers.flat());
+    return group;
+  }
+
+  drawScale(metresPerPixel) {
+    const units = this.data.units === "miles" ? [["mi", 1609.344], ["ft", 0.3048]] : [["km", 1000], ["m", 1]];
+    const [name, metres] = units[metresPerPixel * 100 >= units[0][1] ? 0 : 1];
+    const most = (metresPerPixel * 100) / metres;
+    const power = 10 ** Math.floor(Math.log10(most));
+    const round = [5, 2, 1].find((digit) => digit * power <= most) * power;
+    const bar = this.root.querySelector(".rr-scale");
+    bar.textContent = `${round} ${name}`;
+    bar.style.width = `${(100 * round) / most}px`;
+  }
+
+  // Street names for a drawing that goes on paper.
+  nameStreets(drawing) {
+    const { width, height } = drawing.viewBox.baseVal;
+    const frame = frameOf(...drawing.dataset.corner.split(" ").map(Number), width, height, +drawing.dataset.scale);
+    const room = new Room(4);
+    reserve(this.placeLegs(this.legs, frame, 5), frame, room);
+    for (const pin of this.pins) room.take(room.cells(frame.place(pin.door), 14));
+    drawing.querySelector(".rr-labels").replaceChildren(...this.streets.labels(frame, room));
+  }
+}
+
+function reserve(legs, frame, room) {
+  for (const { line } of legs) walk(line, 4, (point) => inFrame(point, frame) && room.take(room.cells(point, 3)));
+}
+
+// An arrow wherever the line has run straight for a little, has room, and has had none for a while.
+function arrowheads(line, width, frame, room) {
+  const size = 3.2 + width * 0.8;
+  const recent = [];
+  let [since, path] = [70, ""];
+  walk(line, 4, (point) => {
+    recent.push(point);
+    if (recent.length > 5) recent.shift();
+    if ((since += 4) < 100 || recent.length < 5 || !inFrame(point, frame) || apart(recent[0], point) < 15.3) return;
+    const [[x, y], [dx, dy]] = [recent[2], heading(recent[0], point)];
+    if (!room.free(room.cells([x, y], size))) return;
+    room.take(room.cells([x, y], size + 3));
+    const corners = [[1.15, 0], [-0.85, 0.95], [-0.4, 0], [-0.85, -0.95]];
+    path += pathOf(corners.map(([a, b]) => [x + (a * dx - b * dy) * size, y + (a * dy + b * dx) * size])) + "Z";
+    since = 0;
+  });
+  return path;
+}

@@ -1,0 +1,162 @@
+"""What the map shows of a plan: legs in their lanes, and a pin for each door."""
+
+import colorsys
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import shapely
+
+from roadroute.arrays import Floats
+from roadroute.report.itinerary import Leg, Site, Trip, joined
+from roadroute.report.page.plane import door_and_kerb, project, steps
+from roadroute.report.plan import Plan
+from roadroute.settings.roads import RoadSettings
+from roadroute.streets.trace import Stretch
+
+# Dark enough for white numbers, and ordered so that neighbours differ for colour-blind eyes too.
+_COLOURS = ("#2457e6", "#d9480f", "#0b8a6d", "#a12fc4", "#c2185b", "#0e7fa6", "#8a6a00", "#4d7c0f")
+_MAX_LANE = 2.5  # any further from the street, a line would seem to be on the next one
+_TOLERANCE = 1.5  # pixels
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A part of a leg that keeps one lane: 0 on the street's axis, else line widths to the right of it."""
+
+    lane: float
+    points: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """A leg, and the row of the list that it leads to."""
+
+    trip: int
+    row: str
+    runs: list[Run]
+
+
+@dataclass(eq=False)
+class Pin:
+    """One door, and the rows of the list that are served there."""
+
+    kind: str  # "start", "end", "stop" or "skipped"
+    trip: int | None  # None for what no one vehicle owns
+    door: Floats
+    kerb: Floats
+    rows: list[str] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)
+    doubtful: bool = False
+
+    @property
+    def text(self) -> str:
+        numbers = self.numbers
+        if len(numbers) > 2 and numbers[-1] - numbers[0] == len(numbers) - 1:
+            return f"{numbers[0]}–{numbers[-1]}"
+        return ", ".join(map(str, numbers)) if len(numbers) < 4 else f"{numbers[0]} +{len(numbers) - 1}"
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    colours: list[str]
+    tracks: list[Track]
+    pins: list[Pin]
+
+    def points(self) -> Floats:
+        lines = [run.points for track in self.tracks for run in track.runs]
+        return np.vstack([np.empty((0, 2)), *lines, *(pin.door for pin in self.pins)])
+
+    def of_trip(self, trip: int) -> "Scene":
+        pins = [pin for pin in self.pins if any(row.startswith(row_id(trip, "")) for row in pin.rows)]
+        return Scene(self.colours, [track for track in self.tracks if track.trip == trip], pins)
+
+    def packed(self) -> dict[str, Any]:
+        return {
+            "colours": self.colours,
+            "legs": [
+                {"trip": t.trip, "row": t.row, "runs": [[run.lane, steps(run.points)] for run in t.runs]}
+                for t in self.tracks
+            ],
+            "pins": [
+                {"kind": pin.kind, "trip": pin.trip, "rows": pin.rows, "text": pin.text}
+                | {"doubtful": pin.doubtful, "door": steps(pin.door[None]), "kerb": steps(pin.kerb[None])}
+                for pin in self.pins
+            ],
+        }
+
+
+def row_id(trip: int | None, mark: object) -> str:
+    return f"skipped-{mark}" if trip is None else f"route{trip + 1}-{mark}"
+
+
+def build_scene(plan: Plan) -> Scene:
+    left = isinstance(plan._output, RoadSettings) and plan._output.driving_side == "left"
+    colours = [_colour(index) for index in range(len(plan._trips))]
+    return Scene(colours, _tracks(plan._trips, -1 if left else 1), _pins(plan))
+
+
+def _colour(index: int) -> str:
+    if index < len(_COLOURS):
+        return _COLOURS[index]
+    hue = index * 0.381966 % 1  # the golden angle never comes back to a hue
+    return "#" + "".join(f"{round(255 * part):02x}" for part in colorsys.hls_to_rgb(hue, 0.33, 0.65))
+
+
+def _tracks(trips: tuple[Trip, ...], side: int) -> list[Track]:
+    passes = Counter(_ends(stretch) for trip in trips for leg in trip.legs for stretch in leg.stretches)
+    drawn: Counter[tuple[bytes, bytes]] = Counter()
+
+    def lane(stretch: Stretch) -> float:
+        ends = _ends(stretch)
+        drawn[ends] += 1
+        shared = passes[ends] + passes[ends[1], ends[0]] > 1
+        return side * min(drawn[ends] - 0.5, _MAX_LANE) if shared else 0.0
+
+    def runs(leg: Leg) -> list[Run]:
+        lines = [(key, joined([s.line for s in same])) for key, same in groupby(leg.stretches, lane)]
+        return [Run(key, simplified(project(line), _TOLERANCE)) for key, line in lines if len(line) > 1]
+
+    return [
+        Track(index, row_id(index, halt.mark), found)
+        for index, trip in enumerate(trips)
+        for halt in trip.halts
+        if (found := runs(halt.visit.leg))
+    ]
+
+
+def simplified(points: Floats, tolerance: float) -> Floats:
+    line = shapely.simplify(shapely.linestrings(points), tolerance, preserve_topology=False)
+    return np.asarray(shapely.get_coordinates(line))
+
+
+def _ends(stretch: Stretch) -> tuple[bytes, bytes]:
+    """The first and last segment, each seen from its end: driving the other way swaps the two."""
+    return stretch.line[:2].tobytes(), stretch.line[:-3:-1].tobytes()
+
+
+def _pins(plan: Plan) -> list[Pin]:
+    pins: dict[object, Pin] = {}
+
+    def add(kind: str, trip: int | None, site: Site, row: str) -> Pin:
+        door = (round(site.location.lat, 5), round(site.location.lon, 5))
+        if kind == "end" and ("start", None, door) in pins:
+            kind = "start"
+        position, kerb = door_and_kerb(site)
+        pin = pins.setdefault((kind, trip, door), Pin(kind, trip, position, kerb))
+        pin.rows.append(row)
+        pin.doubtful |= site.doubt is not None
+        return pin
+
+    for index, trip in enumerate(plan._trips):
+        add("start", None, trip.start, row_id(index, "start"))
+    for index, trip in enumerate(plan._trips):
+        if trip.end:
+            add("end", None, trip.end, row_id(index, "end"))
+        for number, visit in enumerate(trip.visits, 1):
+            add("stop", index, visit.site, row_id(index, number)).numbers.append(number)
+    for number, skipped in enumerate(plan._skipped, 1):
+        add("skipped", None, skipped.site, row_id(None, number))
+    return list(pins.values())
