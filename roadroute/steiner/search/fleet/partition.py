@@ -1,0 +1,76 @@
+"""The best plan among all listed routes: a set partitioning problem, cut down by reduced costs."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from roadroute.arrays import Floats
+from roadroute.steiner.run import Run
+from roadroute.steiner.search.fleet.enumeration import Routes
+from roadroute.steiner.search.fleet.fleet import Fleet
+from roadroute.steiner.search.fleet.rules import cover_rows
+from roadroute.steiner.search.fleet.standing import Standing
+from roadroute.steiner.search.fleet.trips import drive
+from roadroute.steiner.search.fleet.ways import Ways
+from roadroute.steiner.solvers import Mip, Rows, solve_mip
+
+_FIRST_BATCH = 1500
+_MOST_BATCH = 100_000
+_PRICED_AT_ONCE = 300
+
+
+def partition(fleet: Fleet, routes: Routes, ways: Ways, standing: Standing, run: Run) -> None:
+    """Solve over ever more of the routes, until the rest are proven to be of no use."""
+    if not len(routes.cost):
+        standing.raise_bound(standing.value)
+        return
+    serves = sparse.csr_array(np.array([routes.served >> c & 1 == 1 for c in range(fleet.size)]))
+    value = routes.cost - fleet.prize @ serves
+    rows = cover_rows(fleet, serves, routes.kind, np.ones(len(value), dtype=bool))
+    matrix = rows.matrix.tocsc()
+    floor, reduced = _relax(value, rows, fleet.size, run)
+    standing.raise_bound(min(floor, standing.value))
+    ranked = np.argsort(reduced)
+    batch = _FIRST_BATCH
+    while not (standing.settled or run.expired()) and batch <= _MOST_BATCH:
+        useful = int(np.searchsorted(reduced[ranked], standing.value - floor, side="right"))
+        chosen = ranked[: max(1, min(batch, useful))]
+        ones = np.ones(len(chosen))
+        mip = Mip(
+            value[chosen], 0 * ones, ones, ones > 0, Rows(matrix[:, chosen].tocsr(), rows.lower, rows.upper)
+        )
+        cutoff = standing.value if standing.trips is not None else None
+        result = solve_mip(mip, run.part(quiet=True), cutoff=cutoff)
+        standing.solver = result.solver
+        if result.values is not None:
+            used = chosen[result.values > 0.5]
+            standing.offer(drive(fleet, int(routes.kind[r]), routes.order(r), ways) for r in used)
+        within = result.bound if result.status == "stopped" else math.inf
+        beyond = floor + reduced[ranked[len(chosen)]] if len(chosen) < len(ranked) else math.inf
+        standing.raise_bound(min(standing.value, within, beyond))
+        batch *= 4
+
+
+def _relax(value: Floats, rows: Rows, most_routes: int, run: Run) -> tuple[float, Floats]:
+    """A floor and reduced costs: a plan is worth at least the floor plus that of any route in it."""
+    capped, needed = np.isfinite(rows.upper), rows.lower > 0
+    matrix = sparse.vstack([rows.matrix[capped], -rows.matrix[needed]], format="csc")
+    limits = np.concatenate([rows.upper[capped], -rows.lower[needed]])
+    # Any row may be broken at a high price, so that a few routes always have a solution.
+    slack = -sparse.eye_array(len(limits), format="csc")
+    price = np.full(len(limits), 10 * most_routes * (np.abs(value).max() + 1))
+    active, reduced, duals = np.empty(0, dtype=np.int64), value, np.zeros(len(limits))
+    while not run.expired():
+        lp = linprog(np.append(value[active], price), sparse.hstack([matrix[:, active], slack]), limits)
+        if not lp.success:
+            break
+        duals = np.minimum(lp.ineqlin.marginals, 0)
+        reduced = value - duals @ matrix
+        best = np.argpartition(reduced, min(_PRICED_AT_ONCE, len(reduced) - 1))[:_PRICED_AT_ONCE]
+        entering = np.setdiff1d(best[reduced[best] < -1e-7], active)
+        if not len(entering):
+            break
+        active = np.append(active, entering)
+    return float(duals @ limits + most_routes * min(reduced.min(), 0)), reduced
