@@ -90,7 +90,7 @@ class StandIn:
     scripts : dict
         For "search", "roads", "ferries", "restrictions" and "addresses", a deque of `Reply` to give first.
     always : dict
-        For the same keys, a `Reply` to give every time.
+        For the same keys and "status", a `Reply` to give every time.
     superset : bool
         Answer every Overpass query with the whole map.
     searches, queries, agents : list
@@ -168,7 +168,8 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         url = urlsplit(self.path)
         found = url.path == "/search"
-        self._send(self.server.standin.search(dict(parse_qsl(url.query))) if found else Reply(status=404))
+        other = self.server.standin.always.get("status", Reply(status=404))
+        self._send(self.server.standin.search(dict(parse_qsl(url.query))) if found else other)
 
     def do_POST(self):
         form = dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode()))

@@ -61,10 +61,28 @@ def readings(address: str, gazetteer: Gazetteer, setting: Collection[str] = ()) 
     return [*(reading for reading, _ in found), reader.rest("", text)]
 
 
+def suggestion(address: str, gazetteer: Gazetteer) -> str:
+    """The end of a message, with the names on the map that are nearest to the address."""
+    from rapidfuzz import fuzz, process
+
+    names = gazetteer.spellings
+    typed = (name_key(part) for part in re.split(r"[,\d]+", without_indoors(address)[:_LONGEST_ADDRESS]))
+    found = [
+        (-score, names[key])
+        for part in typed
+        if len(part) > 2 and part not in gazetteer.towns.by_key
+        for key, score, _ in process.extract(part, list(names), scorer=fuzz.ratio, limit=3, score_cutoff=70)
+    ]
+    nearest = list(dict.fromkeys(name for _, name in sorted(found)))[:3]
+    return f"; nearest names: {', '.join(nearest)}" if nearest else ""
+
+
 def _runs(text: str) -> Iterator[tuple[int, int, str]]:
     """The start, end and key of every run of words that no comma divides, the longest first at each start."""
     found = list(WORD.finditer(text))
     for first, word in enumerate(found):
+        if len(word[0]) == 1 and text[: word.start()][-1:].isdigit():
+            continue  # the letter of 12e
         for last in reversed(range(first, min(first + _LONGEST_NAME, len(found)))):
             if "," not in text[word.start() : found[last].end()]:
                 yield word.start(), found[last].end(), key_of([each[0] for each in found[first : last + 1]])
@@ -132,7 +150,7 @@ class _Reader:
             return True
         if number := _NUMBER_BEFORE.search(before):
             last = number[1].split()[-1]
-            return last == number[1] or last not in "nsew"  # 100 W Pratt St is not on East Pratt Street
+            return last not in ("n", "s", "e", "w")  # 100 W Pratt St is not on East Pratt Street
         other = self.rest("", part)
         return bool(other.towns or other.place) and not other.unknown
 

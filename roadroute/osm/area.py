@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -19,6 +20,11 @@ class Position(Protocol):
     def lat(self) -> float: ...
     @property
     def lon(self) -> float: ...
+
+
+class Point(NamedTuple):
+    lat: float
+    lon: float
 
 
 def distance_m(a: Position, b: Position) -> float:
@@ -67,6 +73,23 @@ class Box(NamedTuple):
 
 def _grid_line_below(degrees: float) -> float:
     return (math.ceil(degrees * _CELLS_PER_DEGREE) - 1) / _CELLS_PER_DEGREE
+
+
+def centre_of(lines: Sequence[Line]) -> tuple[Point, float]:
+    """The centroid of a ring, or else the middle of the lines' box; and the longer side of that in metres."""
+    west, south, east, north = Box.around(point for line in lines for point in line)
+    corner = Point(south, west)
+    span_m = max(distance_m(corner, Point(north, west)), distance_m(corner, Point(south, east)))
+    ring = max(lines, key=len)
+    edges = list(pairwise((point[0] - west, point[1] - south) for point in ring))
+    areas = [x0 * y1 - x1 * y0 for (x0, y0), (x1, y1) in edges]
+    if len(lines) == 1 and ring[0] == ring[-1] and abs(total := 3 * sum(areas)) > 1e-12:
+        x, y = (
+            sum((a[axis] + b[axis]) * area for (a, b), area in zip(edges, areas, strict=True))
+            for axis in (0, 1)
+        )
+        return Point(south + y / total, west + x / total), span_m
+    return Point((south + north) / 2, (west + east) / 2), span_m
 
 
 def is_closed(lines: Sequence[Line]) -> bool:

@@ -1,15 +1,18 @@
 """Narrowing down the entries that might be an address's door."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations
 
 from roadroute.osm.area import distance_m
 from roadroute.osm.gazetteer import Entry
 from roadroute.osm.house_numbers import HouseNumber, numbers_in
+from roadroute.osm.spelling import fold
 
 SAME_DOOR_M = 30
 SAME_SITE_M = 300  # points further apart than this are different candidates
 _NEARBY_NUMBERS = 10
+_SPOTS_TRIED = 30
 
 
 def numbered(houses: list[Entry], wanted: HouseNumber) -> tuple[list[Entry], list[Entry]]:
@@ -27,10 +30,17 @@ def numbered(houses: list[Entry], wanted: HouseNumber) -> tuple[list[Entry], lis
     return same, [house for house, gap in gaps.items() if gap == closest]
 
 
+def accent_twins(pieces: Iterable[Entry]) -> set[str]:
+    """The names of streets that only an accent tells apart, as Bodastrasse and Bödastrasse."""
+    pairs = combinations({piece.street for piece in pieces}, 2)
+    return {name for a, b in pairs if fold(a) == fold(b) and a.casefold() != b.casefold() for name in (a, b)}
+
+
 def best(entries: list[Entry], merit: Callable[[Entry], float]) -> list[Entry]:
     """The entries of the highest merit."""
     merits = [merit(entry) for entry in entries]
-    return [entry for entry, each in zip(entries, merits, strict=True) if each == max(merits)]
+    highest = max(merits)
+    return [entry for entry, each in zip(entries, merits, strict=True) if each == highest]
 
 
 def sites_of(entries: list[Entry]) -> list[list[Entry]]:
@@ -46,10 +56,24 @@ def sites_of(entries: list[Entry]) -> list[list[Entry]]:
 
 def door_of(site: list[Entry]) -> Entry:
     """The point that is near most of a site's entries, as a building and its shops each have their own."""
-    plain_first = sorted(site, key=lambda entry: bool(entry.name))
-    spots = plain_first[:30]
-    between = [
-        a._replace(lat=round((a.lat + b.lat) / 2, 7), lon=round((a.lon + b.lon) / 2, 7))
-        for a, b in combinations(spots, 2)
-    ]
-    return max(spots + between, key=lambda spot: sum(distance_m(spot, e) <= SAME_DOOR_M for e in site))
+
+    def served(spot: Entry) -> int:
+        return sum(distance_m(spot, entry) <= SAME_DOOR_M for entry in site)
+
+    spots = sorted(site, key=lambda entry: bool(entry.name))[:_SPOTS_TRIED]  # the plain address first
+    door = max(spots, key=served)
+    if served(door) == len(site):
+        return door
+    return max([door, *(spot for a, b in combinations(spots, 2) for spot in _between(a, b))], key=served)
+
+
+def _between(a: Entry, b: Entry) -> Iterator[Entry]:
+    """The midpoint, and the two points that are only just near both. Some such point is near the most."""
+    apart_m, radius_m = distance_m(a, b), 0.97 * SAME_DOOR_M
+    if 0 < apart_m <= 2 * radius_m:
+        shrink = math.cos(math.radians(a.lat))
+        aside = math.sqrt((radius_m / apart_m) ** 2 - 0.25)
+        for share in (0, aside, -aside):
+            lat = (a.lat + b.lat) / 2 + share * (b.lon - a.lon) * shrink
+            lon = (a.lon + b.lon) / 2 - share * (b.lat - a.lat) / shrink
+            yield a._replace(lat=round(lat, 7), lon=round(lon, 7))

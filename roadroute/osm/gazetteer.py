@@ -5,15 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import fmean
 from typing import Any, NamedTuple
 
-from roadroute.osm.area import Line, is_closed
+from roadroute.osm.area import Line, centre_of, is_closed
 from roadroute.osm.cache import Arrays, pack_json, unpack_json
 from roadroute.osm.data import Tags
 from roadroute.osm.features import Feature
 from roadroute.osm.spelling import name_key, partial_keys
-from roadroute.osm.towns import REACH_M, Town, Towns
+from roadroute.osm.towns import DISTRICTS_M, REACH_M, Town, Towns
 
 FORMAT = 1  # of what is stored, the keys of `spelling` included
 
@@ -37,6 +36,7 @@ class Entry(NamedTuple):
     town: str = ""
     postcode: str = ""
     name: str = ""
+    span_m: int = 0  # across the building or site
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,24 +116,25 @@ def build_gazetteer(features: Iterable[Feature]) -> Gazetteer:
                 places[key].append(entry)
     all_houses = [house for rows in houses.values() for house in rows]
     postcodes = {name_key(house.postcode): [house] for house in all_houses if house.postcode}
-    towns += _postal_towns(all_houses, {key for town in towns for key in town.keys})
+    towns += _postal_towns(all_houses, towns)
     other_names = {key: sorted(keys) for key, keys in aliases.items()}
     partials = _partials({**houses, **streets})
     return Gazetteer(dict(houses), dict(streets), dict(places), other_names, partials, postcodes, towns)
 
 
 def _entry(tags: Tags, lines: Sequence[Line]) -> Entry:
-    points = {(point[0], point[1]) for line in lines for point in line}
+    centre, span_m = centre_of(lines)
     street = tags.get("addr:street") or tags.get("addr:place", "")
     town = tags.get("addr:city", "").partition("(")[0].strip()
     return Entry(
-        round(fmean(lat for _, lat in points), 7),
-        round(fmean(lon for lon, _ in points), 7),
+        round(centre.lat, 7),
+        round(centre.lon, 7),
         street.rpartition(",")[2].strip(),  # mappers sometimes put a building's name first
         tags.get("addr:housenumber", ""),
         "" if town.isdigit() else town,
         tags.get("addr:postcode", ""),
         tags.get("name") or tags.get("addr:housename", ""),
+        round(span_m),
     )
 
 
@@ -157,15 +158,14 @@ def _town(tags: Tags, lines: Sequence[Line], entry: Entry, keys: list[str]) -> T
     return Town(entry.name, keys, entry.lat, entry.lon, "boundary", int(level), lines if whole else ())
 
 
-def _postal_towns(houses: list[Entry], known: set[str]) -> list[Town]:
-    """Towns that only the addresses name."""
-    members = defaultdict(list)
-    for house in houses:
-        members[house.town].append(house)
+def _postal_towns(houses: list[Entry], towns: list[Town]) -> list[Town]:
+    """For a town without a boundary, a centre in each square kilometre or so of the houses tagged with it."""
+    settled = {key for town in towns if town.lines or town.kind in DISTRICTS_M for key in town.keys}
+    patches = {(house.town, round(house.lat, 2), round(house.lon, 2)): house for house in houses}
     return [
-        Town(name, [key], fmean(house.lat for house in group), fmean(house.lon for house in group), "postal")
-        for name, group in members.items()
-        if (key := name_key(name)) and key not in known
+        Town(house.town, [key], house.lat, house.lon, "postal")
+        for house in patches.values()
+        if (key := name_key(house.town)) and key not in settled
     ]
 
 

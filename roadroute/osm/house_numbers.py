@@ -6,10 +6,10 @@ from typing import NamedTuple
 from roadroute.osm.spelling import fold
 
 _LETTER = r"[^\W\d_]"
-_BLOCK = r"(?: ?(?:к|корп|корпус|с|стр|строение)\.? ?\d+)"
+_BLOCK = r"(?:,? ?(?:к|корп|корпус|с|стр|строение)\.? ?\d+| к[а-я]\b)"
 NUMBER = (
     rf"\d{{1,6}}(?!\d|st\b|nd\b|rd\b|th\b)"
-    rf"(?: 1/2|{_BLOCK}+|(?: ?-? ?(?:bis|ter|{_LETTER})(?!{_LETTER}))?(?: ?[-/] ?\d{{1,6}}[a-z]?\b)?)"
+    rf"(?: 1/2|[а-я]?{_BLOCK}+|(?: ?-? ?(?:bis|ter|{_LETTER})(?!{_LETTER}))?(?: ?[-/] ?\d{{1,6}}[a-z]?\b)?)"
 )
 _WIDEST_RANGE = 40
 
@@ -31,7 +31,7 @@ class HouseNumber(NamedTuple):
             if -4 <= int(second[1]) - first <= _WIDEST_RANGE:
                 return cls(min(first, int(second[1])), max(first, int(second[1])), "")
             return cls(first, first, f"-{second[1]}")
-        return cls(first, first, re.sub(r"[ .-]|(?<=к)орп(?:ус)?|(?<=с)тр(?:оение)?", "", rest))
+        return cls(first, first, re.sub(r"[ .,-]|(?<=к)орп(?:ус)?|(?<=с)тр(?:оение)?", "", rest))
 
     def overlaps(self, other: "HouseNumber") -> bool:
         """Whether the two share a number, suffixes aside."""

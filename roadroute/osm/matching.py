@@ -1,18 +1,19 @@
 """Placing an address on the map's own data, and saying how far the result can be trusted."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from roadroute.osm.address import Reading, readings, without_indoors
+from roadroute.osm.address import Reading, readings, suggestion
 from roadroute.osm.area import Outline, distance_m
-from roadroute.osm.candidates import SAME_DOOR_M, SAME_SITE_M, best, door_of, numbered, sites_of
+from roadroute.osm.candidates import SAME_DOOR_M, SAME_SITE_M, accent_twins, best, door_of, numbered, sites_of
 from roadroute.osm.gazetteer import Entry, Gazetteer
 from roadroute.osm.location import Location, Precision
-from roadroute.osm.spelling import accented, key_of, name_key, words
+from roadroute.osm.spelling import accents_typed, name_key
 
 _LISTED = 6
+_NO_SUCH_NUMBER = "the map does not have this house number"
+_LARGE_SITE_M = 150
 
 
 @dataclass(frozen=True)
@@ -50,32 +51,33 @@ class Matcher:
         if plain.place:
             places = self.gazetteer.places([plain.place])
             doubt = "only the place's name was found, not its address" if plain.stray_number else ""
-            return self._choose(address, plain, self._in_town(places, plain) or places, "place", doubt)
+            return self._choose(plain, self._in_town(places, plain) or places, "place", [doubt])
         if plain.towns and not plain.unknown and not plain.stray_number:
             town = min(self.gazetteer.towns.by_key[plain.towns[0]], key=lambda town: town.level)
             doubt = f"matched only the town, {town.name}"
             return Match(Location(town.lat, town.lon, "town", town.name, None, "map", doubt), final=True)
-        return Match(fault=f"was not found{self._suggestion(address)}")
+        return Match(fault=f"was not found{suggestion(address, self.gazetteer)}")
 
     def _on_street(self, address: str, reading: Reading) -> Match:
         houses, pieces = self.gazetteer.houses(reading.streets), self.gazetteer.streets(reading.streets)
-        local = set(self._in_town(houses + pieces, reading) or houses + pieces)
-        houses = [house for house in houses if house in local]
-        pieces = [piece for piece in pieces if piece in local] or houses
+        local = self._in_town(houses + pieces, reading) or houses + pieces
+        twins = accent_twins(set(pieces).intersection(local))
+        if meant := {name for name in twins if accents_typed(name, address)}:
+            local, twins = [entry for entry in local if entry.street not in twins - meant], set()
+        houses = [entry for entry in local if entry.number]
+        pieces = [entry for entry in local if not entry.number] or houses
         if reading.number is None:
             return self._street(reading, pieces, "no house number was given")
         same, similar = numbered(houses, reading.number)
         if same:
-            return self._choose(
-                address, reading, same, "house", self._elsewhere(reading, same, pieces + houses)
-            )
-        if similar:
-            match = self._choose(
-                address, reading, similar, "nearby", "the map does not have this house number"
-            )
-            if match.location and not self._elsewhere(reading, similar, pieces + houses):
+            same = best(same, lambda house: not twins or house.street.isascii())
+            spelling = f"the map has both {' and '.join(sorted(twins))}" if twins else ""
+            return self._choose(reading, same, "house", [spelling, self._elsewhere(reading, same, local)])
+        if similar and not self._elsewhere(reading, similar, local):
+            match = self._choose(reading, similar, "nearby", [_NO_SUCH_NUMBER])
+            if match.location:
                 return match
-        return self._street(reading, pieces, "the map does not have this house number")
+        return self._street(reading, pieces, _NO_SUCH_NUMBER)
 
     def _in_town(self, entries: list[Entry], reading: Reading) -> list[Entry]:
         """The entries that fit the town given, else the postcode given, else the place being planned in."""
@@ -91,7 +93,7 @@ class Matcher:
         """The doubt when the street is in other towns too, where the map may merely lack the number."""
         if reading.towns or reading.postcode in self.gazetteer.postcodes:
             return ""
-        here = {name for entry in found for name in (entry.town, self.gazetteer.towns.name_at(entry))}
+        here = {self.gazetteer.towns.name_at(entry, tagged) for entry in found for tagged in (entry.town, "")}
         far = (entry for entry in street if min(distance_m(entry, other) for other in found) > SAME_SITE_M)
         others = sorted({self._town(entry) for entry in far} - here - {""})
         return f"no town was given, and the street is also in {', '.join(others)}" if others else ""
@@ -107,26 +109,22 @@ class Matcher:
         return replace(match, final=reading.number is None and bool(self._in_town(pieces, reading)))
 
     def _choose(
-        self, address: str, reading: Reading, entries: list[Entry], precision: Precision, doubt: str
+        self, reading: Reading, entries: list[Entry], precision: Precision, doubts: list[str]
     ) -> Match:
         """One point for entries that all fit the address."""
-        doubts = [doubt]
         towns = self.gazetteer.towns
         entries = best(entries, lambda entry: bool(reading.place) and name_key(entry.name) == reading.place)
         if len(sites_of(entries)) > 1:
             entries = best(entries, lambda e: sum(towns.agreement(key, e, e.town) for key in reading.towns))
             entries = best(entries, lambda e: bool(e.postcode) and name_key(e.postcode) == reading.postcode)
-        spelt = best(entries, lambda entry: accented(entry.street)[:6] in accented(address))
-        if len(sites_of(entries)) > len(sites_of(spelt)):
-            rival = next(entry for entry in entries if entry not in spelt)
-            doubts.append(f"{self._title(rival)} is spelt almost the same")
-            entries = spelt
         sites = sites_of(entries)
         if len({(name_key(site[0].street), self._town(site[0])) for site in sites}) > 1:
             return ambiguous(sorted({self._title(site[0]) for site in sites}))
         door = door_of(sites[0])
         if (spread_m := max(distance_m(door, entry) for entry in entries)) > SAME_DOOR_M:
             doubts.append(f"the map has it at several points, up to {spread_m:.0f} m away")
+        elif min(entry.span_m for entry in entries) > _LARGE_SITE_M:
+            doubts.append(f"it is {door.span_m} m across, and its middle was taken")
         return self._located(
             reading, door if precision == "place" else door._replace(name=""), precision, doubts
         )
@@ -161,20 +159,4 @@ class Matcher:
 
     def _title(self, entry: Entry) -> str:
         house = f"{entry.street} {entry.number}".strip()
-        return ", ".join(filter(None, [entry.name, house, self._town(entry)]))
-
-    def _suggestion(self, address: str) -> str:
-        from rapidfuzz import fuzz, process
-
-        names = self.gazetteer.spellings
-        typed = [key_of(words(part)) for part in re.split(r"[,\d]+", without_indoors(address))]
-        found = [
-            (-score, names[key])
-            for part in typed
-            if len(part) > 2 and part not in self.gazetteer.towns.by_key
-            for key, score, _ in process.extract(
-                part, list(names), scorer=fuzz.ratio, limit=3, score_cutoff=70
-            )
-        ]
-        nearest = list(dict.fromkeys(name for _, name in sorted(found)))[:3]
-        return f"; nearest names: {', '.join(nearest)}" if nearest else ""
+        return ", ".join(filter(None, [entry.name, house, entry.town or self._town(entry)]))

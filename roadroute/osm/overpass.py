@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 Element = dict[str, Any]  # a node, way or relation as Overpass writes it in JSON
 
+_QUICK_KM2 = 40
 EXTRACTS = "pass a local .osm.pbf extract as the place (see https://download.geofabrik.de)"
 
 
@@ -31,7 +32,11 @@ class Overpass:
     def __init__(self, box: Box, settings: ServiceSettings, listener: Listener) -> None:
         check_size(box, settings)
         self.service = Service("Overpass", settings.overpass_url, settings, listener)
-        self.timeout_s = (CONNECT_TIMEOUT_S, settings.service_timeout_s * min(max(box.km2 / 100, 1), 15))
+        self.timeout_s = (
+            CONNECT_TIMEOUT_S,
+            settings.service_timeout_s * min(max(box.km2 / _QUICK_KM2, 1), 15),
+        )
+        self._needs_probe = box.km2 > _QUICK_KM2
         self.preamble = f"[out:json][timeout:{max(round(self.timeout_s[1]), 1)}]"
         self._bbox = f"({box.south},{box.west},{box.north},{box.east})"
 
@@ -64,10 +69,16 @@ class Overpass:
         def attempt() -> list[Element]:
             import requests
 
+            headers = {"User-Agent": user_agent()}
+            if self._needs_probe:
+                # A large query may rightly take minutes. Any answer here shows that the server is not dead.
+                probe_s = (CONNECT_TIMEOUT_S, self.service.settings.service_timeout_s / 2)
+                requests.get(f"{self.service.url}/status", headers=headers, timeout=probe_s)
+                self._needs_probe = False
             reply = requests.post(
                 f"{self.service.url}/interpreter",
                 data={"data": f"{self.preamble};{statements}"},
-                headers={"User-Agent": user_agent()},
+                headers=headers,
                 timeout=self.timeout_s,
             )
             return whole_elements(reply)

@@ -12,8 +12,9 @@ _LETTERS = str.maketrans(
     | dict.fromkeys(";\n|", ",")
     | dict.fromkeys("'’`´ʼ", "")
 )
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _ACCENT = re.compile("[\u0300-\u036f]")
-_SPELT_OUT = re.compile(r"(?<=[aou])e+|(?<=a)a[ae]*")  # ae, oe, ue and aa, as typed for ä, ö, ü and å
+_SPELT_OUT = re.compile(r"(?<=a)[ae]+|(?<=[ou])e+")  # ae, oe, ue and aa, as typed for ä, ö, ü and å
 
 
 def _table(groups: str) -> dict[str, str]:
@@ -68,7 +69,7 @@ def words(text: str) -> list[str]:
 def key_of(parts: list[str]) -> str:
     """The key of a name, given as folded words."""
     short = [_shortened(word) for word in parts]
-    return _SPELT_OUT.sub("", "".join(sorted(short, key=_MOVABLE.__contains__)))
+    return "".join(sorted(short, key=_MOVABLE.__contains__))
 
 
 def name_key(name: str) -> str:
@@ -91,14 +92,15 @@ def qualifies_street(word: str) -> bool:
     return word in _DIRECTIONS or word in _KINDS
 
 
-def accented(text: str) -> str:
-    """The letters of a text with their accents, to tell Bödastrasse from Bodastrasse."""
-    letters = unicodedata.normalize("NFKC", text).casefold()
-    return letters.replace("ä", "ae").replace("ö", "oe").replace("ü", "ue")
+def accents_typed(name: str, text: str) -> bool:
+    """Whether a name has an accent, and the text has it too: Bödastrasse in "Boedastr. 4"."""
+    start = re.match(r".*?[^\x00-\x7f]", unicodedata.normalize("NFC", name).casefold())
+    typed = unicodedata.normalize("NFC", text).casefold()
+    return start is not None and start[0].translate(_UMLAUTS) in typed.translate(_UMLAUTS)
 
 
 @lru_cache(maxsize=65536)
 def _shortened(word: str) -> str:
     if word in _SHORT:
         return _SHORT[word]
-    return _ENDING.sub(lambda ending: _ENDINGS[ending[0]], word)
+    return _SPELT_OUT.sub("", _ENDING.sub(lambda ending: _ENDINGS[ending[0]], word))

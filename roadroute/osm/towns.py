@@ -4,18 +4,21 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from roadroute.osm import sphere
 from roadroute.osm.area import Line, Outline, Position, distance_m
 from roadroute.osm.spelling import name_key
 
 # How far from its centre each kind of place is taken to reach.
-_SETTLEMENTS_M = {"city": 15_000, "town": 6000, "village": 3000, "postal": 3000, "hamlet": 1000}
-_DISTRICTS_M = {"borough": 4000, "suburb": 2000, "quarter": 1500, "neighbourhood": 1200}
-REACH_M = _SETTLEMENTS_M | _DISTRICTS_M
+_SETTLEMENTS_M = {"city": 15_000, "town": 6000, "village": 3000, "postal": 2000, "hamlet": 1000}
+DISTRICTS_M = {"borough": 4000, "suburb": 2000, "quarter": 1500, "neighbourhood": 1200}
+REACH_M = _SETTLEMENTS_M | DISTRICTS_M
 _MUNICIPALITY = 8  # the usual admin_level
 
 
 class Town(NamedTuple):
-    """A centre or a boundary. One town may be listed as both."""
+    """A centre, a boundary or a patch of addresses. One town may be listed as each."""
 
     name: str
     keys: Sequence[str]
@@ -30,47 +33,60 @@ class Towns:
     """The towns of one map."""
 
     def __init__(self, towns: Sequence[Town]) -> None:
-        self.regions = {key for town in towns if town.kind == "region" for key in town.keys}
         self.by_key: dict[str, list[Town]] = {}
-        self._centres = [town for town in towns if town.kind in _SETTLEMENTS_M]
-        nearest_level_first = sorted(towns, key=lambda town: (abs(town.level - _MUNICIPALITY), town.level))
-        self._bounded = [(town, Outline(town.lines)) for town in nearest_level_first if town.lines]
+        self.regions: set[str] = set()  # names that say nothing of where on this map an address is
+        self._cities: set[str] = set()  # those that reach beyond the map, and have towns within them
         self._outlines = defaultdict(list)
-        for town, outline in self._bounded:
+        self._bounded = []
+        for town in sorted(towns, key=lambda town: (abs(town.level - _MUNICIPALITY), town.level)):
+            if town.lines:
+                self._bounded.append((town, Outline(town.lines)))
+            elif town.kind not in REACH_M:
+                self.regions.update(town.keys)
+                self._cities.update(
+                    town.keys if town.kind == "boundary" and town.level < _MUNICIPALITY else ()
+                )
+                continue
             for key in town.keys:
-                self._outlines[key].append(outline)
-        for town in towns:
-            for key in town.keys:
-                if town.kind in REACH_M or town.lines:
-                    self.by_key.setdefault(key, []).append(town)
-                else:
-                    self.regions.add(key)
+                self.by_key.setdefault(key, []).append(town)
+                self._outlines[key] += [self._bounded[-1][1]] if town.lines else []
+        self._centres = [town for town in towns if town.kind in _SETTLEMENTS_M]
+        self._reaches = np.array([(town.lat, town.lon, REACH_M[town.kind]) for town in self._centres])
 
     def name_at(self, point: Position, tagged: str = "") -> str:
         """The town of a point whose ``addr:city`` is ``tagged``; empty if there is no telling."""
-        if tagged:
+        if tagged and not self._is_district(tagged):
             return tagged
         for town, outline in self._bounded:
             if outline.holds(point.lat, point.lon):
                 return town.name
         centre = self._centre_near(point)
-        return centre.name if centre else ""
+        return centre.name if centre else tagged
 
     def agreement(self, key: str, point: Position, tagged: str = "") -> int:
         """2 if the point is surely in the town with this key, 1 if it probably is, and else 0."""
         namesakes = self.by_key[key]
         if tagged and any(name_key(tagged) in town.keys for town in namesakes):
             return 2
-        if key in self._outlines:
+        if self._outlines[key]:
             return 2 * any(outline.holds(point.lat, point.lon) for outline in self._outlines[key])
         near = [town for town in namesakes if distance_m(town, point) <= REACH_M[town.kind]]
-        if any(town.kind in _DISTRICTS_M for town in near):
+        if key in self._cities or any(town.kind in DISTRICTS_M for town in near):
             return 1
-        # A house tagged with another town is in this one only if this one is a part of that.
-        parts = ("village", "hamlet") if self._bounded else ("hamlet",)
-        return int(self._centre_near(point) in [town for town in near if not tagged or town.kind in parts])
+        if tagged and not self._is_district(tagged):
+            # A house tagged with another town is in this one only if this one is a part of that.
+            near = [
+                town for town in near if town.kind == "hamlet" or (self._bounded and town.kind == "village")
+            ]
+        return int(self._centre_near(point) in near)
+
+    def _is_district(self, name: str) -> bool:
+        return {town.kind in DISTRICTS_M for town in self.by_key.get(name_key(name), ())} == {True}
 
     def _centre_near(self, point: Position) -> Town | None:
         """The centre that is nearest for its size."""
-        shares = [(distance_m(town, point) / REACH_M[town.kind], town) for town in self._centres]
-        return min((pair for pair in shares if pair[0] <= 1), key=lambda pair: pair[0], default=(0, None))[1]
+        if not self._centres:
+            return None
+        lat, lon, reach_m = self._reaches.T
+        shares = sphere.distance_m(lat, lon, np.array(point.lat), np.array(point.lon)) / reach_m
+        return self._centres[shares.argmin()] if shares.min() <= 1 else None

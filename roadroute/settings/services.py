@@ -17,7 +17,7 @@ class ServiceSettings(Section):
         1, ge=0, le=3600, description="Between requests. The public server: at least 1, or 15 if scheduled."
     )
     service_timeout_s: float = Field(
-        40, gt=0, le=3600, description="The wait for an answer; longer in proportion for over 100 km²."
+        40, gt=0, le=3600, description="The wait for an answer; longer in proportion for over 40 km²."
     )
     retry_for_s: float = Field(45, ge=0, le=3600, description="How long to keep trying a busy server.")
     area_margin_m: float = Field(1500, ge=0, description="Streets downloaded around the place and its stops.")

@@ -1,0 +1,128 @@
+import json
+import os
+
+import pytest
+
+from roadroute.errors import ServiceError
+from roadroute.osm.area import Box
+from roadroute.osm.geocoding import Geocoder
+from roadroute.progress import silent
+from roadroute.settings.services import ServiceSettings
+from roadroute.stops.stop import Stop
+from tests.osm.gazetteers import east_of, house, matcher, road
+from tests.reference import shared
+from tests.standin import Reply, hit
+
+MAP = matcher(road("Au", 0, 200), house("Au", "1", 10))
+NEAR, FAR = Box(8.9, 46.9, 9.1, 47.1), Box(8, 46, 10, 48)
+
+
+def look_up(urls, *texts, boxes=(NEAR, FAR), known=MAP, **options):
+    stops = [Stop(name=f"Customer {row}", address=text, row=row) for row, text in enumerate(texts, 2)]
+    matches = Geocoder(known, lambda: boxes, ServiceSettings(**urls, **options), silent).look_up(stops)
+    return [matches[text] for text in texts]
+
+
+def door(lat, number, town):
+    return hit(
+        lat, 9, f"{number}, Ried, {town}", address={"house_number": number, "road": "Ried", "town": town}
+    )
+
+
+def test_nominatim_gets_only_what_the_map_lacks_once_bounded_and_without_names(server):
+    server.results["Ried 5"] = [door(47, "5", "Vaduz")]
+    known, new, again = look_up(server.urls, "Au 1", "c/o Anna Frick, Ried 5, Apt 3", "Ried 5")
+    assert (known.location.source, new.location.source, new.location.precision) == (
+        "map",
+        "nominatim",
+        "house",
+    )
+    assert (new.location.street, new.location.warning, again) == ("Ried", None, new)
+    (search,) = server.searches
+    assert (search["q"], search["bounded"], search["viewbox"]) == ("Ried 5", "1", "8.9,46.9,9.1,47.1")
+
+
+def test_the_local_geocoder_sends_nothing(server):
+    rough, missing = look_up(server.urls, "Au 99", "Ried 5", geocoder="local")
+    assert (rough.location.precision, missing.location, server.requests) == ("street", None, 0)
+
+
+def test_the_search_widens_but_not_past_the_last_box(server):
+    server.results["Ried 5"] = [door(47.5, "5", "Outside")]
+    assert look_up(server.urls, "Ried 5")[0].location.lat == 47.5
+    server.always["search"] = Reply([door(60, "6", "From a server that ignores bounds")])
+    assert look_up(server.urls, "Ried 6")[0].location is None
+
+
+@pytest.mark.parametrize(
+    ("result", "precision"),
+    [
+        (hit(47, 9, "Ried, Vaduz", 26), "street"),
+        (hit(47, 9, "Ried, Vaduz", None, **{"class": "highway"}), "street"),
+        (hit(47, 9, "Vaduz", 16, category="boundary"), "town"),
+        (door(47, "7", "Vaduz"), "nearby"),
+    ],
+)
+def test_a_rough_answer_is_a_warning(server, result, precision):
+    server.results["Ried 5"] = [result]
+    found = look_up(server.urls, "Ried 5")[0].location
+    assert found.precision == precision
+    assert result["display_name"] in found.warning
+
+
+def test_only_a_house_from_nominatim_beats_the_maps_street(server):
+    server.results = {"Au 98": [door(47.001, "98", "Vaduz")], "Au 99": [hit(47.05, 9, "Au, Elsewhere", 26)]}
+    exact, rough = (match.location for match in look_up(server.urls, "Au 98", "Au 99"))
+    assert (exact.source, rough.source, east_of(rough)) == ("nominatim", "map", 100)
+
+
+def test_answers_from_two_towns_are_reported(server):
+    server.results["Ried 5"] = [door(47, "5", "Vaduz"), door(47.05, "5", "Schaan")]
+    assert "5, Ried, Vaduz; 5, Ried, Schaan" in look_up(server.urls, "Ried 5")[0].fault
+
+
+def test_rough_matches_do_when_nominatim_fails_and_it_is_not_asked_again(server, waits):
+    server.always["search"] = Reply(status=403)
+    for match in look_up(server.urls, "Au 98", "Au 99"):
+        assert "Nominatim could not be asked" in match.location.warning
+    assert server.requests == 1
+
+
+@pytest.mark.parametrize("offline", [False, True])
+def test_a_failure_names_every_address_that_needed_nominatim(server, offline):
+    server.always["search"] = Reply(status=403)
+    with pytest.raises(ServiceError) as error:
+        look_up(server.urls, "Ried 5", "Au 1", "Bach 2", offline=offline)
+    assert [f"row {row} " in str(error.value) for row in (2, 3, 4)] == [True, False, True]
+    assert server.requests == (not offline)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "precision"),
+    [
+        ("warsaw_housenumber", "Woronicza 17, Warszawa", "house"),
+        ("downing_street", "10 Downing Street", "house"),
+        ("elbphilharmonie", "Elbphilharmonie, 20457 Hamburg", "place"),
+        ("maria01", "Maria 01", "place"),
+        ("postcode_only", "90210", "town"),
+    ],
+)
+def test_recorded_replies(server, name, text, precision):
+    server.results[text] = json.loads(shared(f"replies/nominatim_{name}.json").read_text())
+    assert look_up(server.urls, text, boxes=[Box(-180, -90, 180, 90)])[0].location.precision == precision
+
+
+@pytest.mark.skipif(
+    "ROADROUTE_TEST_NOMINATIM" not in os.environ,
+    reason="set ROADROUTE_TEST_NOMINATIM to the URL of a Nominatim on loopback that holds Liechtenstein",
+)
+def test_a_real_server():
+    texts = ["Städtle 32, Vaduz", "Landstrasse 999, Schaan", "Landstrasse", "Nirgendweg 3, Vaduz", "Triesen"]
+    urls = {"nominatim_url": os.environ["ROADROUTE_TEST_NOMINATIM"]}
+    exact, street, several, missing, town = look_up(urls, *texts, boxes=[FAR], known=matcher())
+    assert (exact.location.precision, exact.location.warning) == ("house", None)
+    assert (exact.location.lat, exact.location.lon) == pytest.approx((47.1395, 9.5221), abs=3e-4)
+    assert (street.location.precision, town.location.precision) == ("street", "town")
+    assert several.ambiguous
+    assert missing.location is None
+    assert look_up(urls, texts[0], boxes=[NEAR], known=matcher())[0].location is None
