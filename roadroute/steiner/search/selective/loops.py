@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-INTERPRETED_POINTS = 30  # up to here, importing numba takes longer than the loops do
+INTERPRETED_POINTS = 26  # up to here, importing numba takes longer than the loops do
 _unregistered: list[Callable[..., Any]] = []
 
 

@@ -16,7 +16,7 @@ from roadroute.steiner.search.selective.exact.formulation import Flow, Formulati
 from roadroute.steiner.search.selective.exact.relaxation import Relaxation
 from roadroute.steiner.search.selective.heuristic import Search
 from roadroute.steiner.search.selective.loops import INTERPRETED_POINTS
-from roadroute.steiner.search.selective.task import Task
+from roadroute.steiner.search.selective.task import Order, Task
 
 MOST_LP_POINTS = 1_500  # beyond it, one round of pricing takes seconds
 MOST_LEGS = 15_000  # beyond it, the time is better spent on the heuristic
@@ -90,11 +90,13 @@ class Optimiser:
             if progress.bound is not None:
                 self._report(self.search.value, min(max(progress.bound, self._floor), self.search.value))
 
-        def guide(flow: Flow) -> None:
+        def guide(flow: Flow) -> Order | None:
             nonlocal met
             met += 1
-            if met % 20 == 0:
+            value = self.search.value
+            if met % 25 == 0:
                 self._follow(flow, run, self._steps // 10)
+            return self.search.order if self.search.value < value else None
 
         stage = run.part(quiet=True)
         stage.listener = listen

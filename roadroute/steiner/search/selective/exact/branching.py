@@ -12,7 +12,8 @@ from roadroute.steiner.search.selective.exact.separation import covers, depot_cy
 from roadroute.steiner.search.selective.task import Order
 from roadroute.steiner.solvers import Cut, Mip, MipResult, Rows, solve_mip
 
-_SCIP_SETTINGS: dict[str, object] = {}
+# General-purpose cuts are dense here, and cost more than they save.
+_SCIP_SETTINGS = {f"separating/{name}/freq": -1 for name in ("gomory", "aggregation", "rapidlearning")}
 
 
 class Core:
@@ -29,26 +30,41 @@ class Core:
         self.legs = Legs(*np.nonzero(possible & self._formulation.usable))
         self._forced = prices.legs[self.legs] < -room
 
-    def solve(self, run: Run, found: Callable[[Order], object], guide: Callable[[Flow], object]) -> MipResult:
-        """Search it all, passing on every tour and every fractional point that is met."""
-        formulation, task, legs = self._formulation, self._formulation.task, self.legs
+    def solve(
+        self, run: Run, found: Callable[[Order], object], guide: Callable[[Flow], Order | None]
+    ) -> MipResult:
+        """Search it all. Every tour met is passed on, and ``guide`` may make a better one of an LP's point."""
+        formulation, legs = self._formulation, self.legs
 
         def cuts(values: Floats, integral: bool) -> Iterator[Cut]:
             flow = formulation.flow(legs, values)
-            violated = separate(formulation, flow)
+            violated = separate(formulation, flow, integral)
             if not violated and integral and self._is_cycle(flow):
                 order = depot_cycle(flow)
-                violated = list(covers(task, flow, order))
+                violated = list(covers(formulation.task, flow, order))
                 found(order)
-            elif not violated and not integral:
-                guide(flow)
             if violated:
                 for row, limit in zip(*formulation.table(violated, legs), strict=True):
                     columns = np.flatnonzero(row)
                     yield Cut(columns, row[columns], upper=limit)
 
+        def improve(values: Floats) -> Floats | None:
+            order = guide(formulation.flow(legs, values))
+            return None if order is None else formulation.values(legs, order)
+
+        import os
+
         return solve_mip(
-            self._mip(), run, separate=cuts, cutoff=self._ceiling, lean=True, scip_settings=_SCIP_SETTINGS
+            self._mip(),
+            run,
+            separate=cuts,
+            cutoff=self._ceiling,
+            improve=improve,
+            priority=np.repeat(
+                [int(os.environ.get("PRI", 1)), 0], [len(formulation.optional), len(legs.tail)]
+            ),
+            lean=True,
+            scip_settings=_SCIP_SETTINGS,
         )
 
     def _is_cycle(self, flow: Flow) -> bool:

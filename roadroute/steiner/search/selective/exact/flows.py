@@ -25,7 +25,7 @@ class _Network(NamedTuple):
 
 
 class Demands(NamedTuple):
-    """Question q: can ``source[q]`` send each of ``sinks[q]`` its y at once, avoiding ``closed[q]``?"""
+    """Question q: can ``source[q]`` send each of ``sinks[q]`` its share at once, avoiding ``closed[q]``?"""
 
     source: Ints
     sinks: list[Ints]
@@ -33,13 +33,13 @@ class Demands(NamedTuple):
 
 
 def bottlenecks(
-    tail: Ints, head: Ints, capacity: Floats, served: Floats, demands: Demands, disjoint: bool
+    tail: Ints, head: Ints, capacity: Floats, share: Floats, demands: Demands, disjoint: bool
 ) -> list[tuple[int, Bools]]:
     """Each question whose answer is no, with the sinks' side of a minimum cut.
 
     With ``disjoint``, a question whose sinks all lie in cuts found earlier is not asked.
     """
-    size, count = len(served), len(demands.sinks)
+    size, count = len(share), len(demands.sinks)
     if not count:
         return []
     tails, heads = np.column_stack([tail, head]).ravel(), np.column_stack([head, tail]).ravel()
@@ -51,7 +51,7 @@ def bottlenecks(
     sides, covered = np.zeros((count, size), dtype=bool), np.zeros(size, dtype=bool)
     suited(_answer, size)(
         network,
-        served,
+        share,
         demands.source,
         sink_start,
         np.concatenate(demands.sinks),
@@ -106,7 +106,7 @@ def _augment(network: _Network, source: int) -> float:
 
 def _answer(
     network: _Network,
-    served: Floats,
+    share: Floats,
     source: Ints,
     sink_start: Ints,
     sinks: Ints,
@@ -119,9 +119,9 @@ def _answer(
         first, last = sink_start[question], sink_start[question + 1]
         lacking, fresh = 0.0, False
         for entry in range(first, last):
-            network.wanted[sinks[entry]] = served[sinks[entry]]
-            lacking += served[sinks[entry]]
-            fresh |= served[sinks[entry]] > _TRICKLE and not covered[sinks[entry]]
+            network.wanted[sinks[entry]] = share[sinks[entry]]
+            lacking += share[sinks[entry]]
+            fresh |= share[sinks[entry]] > _TRICKLE and not covered[sinks[entry]]
         if not fresh:
             continue
         for arc in range(len(network.capacity)):
@@ -131,6 +131,6 @@ def _answer(
         ):
             lacking -= _augment(network, source[question])
         if lacking > VIOLATION:
-            for node in range(len(served)):
+            for node in range(len(share)):
                 sides[question, node] = network.onward[node] > -2
                 covered[node] |= disjoint and network.onward[node] > -2

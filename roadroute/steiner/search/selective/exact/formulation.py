@@ -1,15 +1,16 @@
 """Which legs are variables, and inequalities as rows over them."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.search.selective.exact.inequality import Inequality, mask, rules
+from roadroute.steiner.search.selective.exact.inequality import Block, Inequality, mask, rules
 from roadroute.steiner.search.selective.pruning import usable_legs
-from roadroute.steiner.search.selective.task import Task
+from roadroute.steiner.search.selective.task import Order, Task
 from roadroute.steiner.solvers import Rows
 
 
@@ -48,6 +49,18 @@ class Formulation:
         self.offset = -float(task.prize[task.certain].sum())
         self.equations = task.size if self.undirected else 2 * task.size
 
+    @cached_property
+    def clusters(self) -> Bools:
+        """Sets of points that lie near each other, a row each, by average linkage."""
+        from scipy.cluster.hierarchy import linkage
+
+        size, cost = self.task.size, self.task.cost
+        apart = np.minimum(np.minimum(cost, cost.T), 2 * self.cost.max() + 1)
+        sets = np.eye(2 * size - 1, size, dtype=bool)
+        for row, (one, other, *_) in enumerate(linkage(apart[np.triu_indices(size, 1)], "average"), size):
+            sets[row] = sets[int(one)] | sets[int(other)]
+        return sets[size:-1]
+
     def folded(self, legs: Bools) -> Bools:
         """The variables that stand for these legs."""
         if not self.undirected:
@@ -61,7 +74,7 @@ class Formulation:
         found = list(rules(self.task))
         if self.undirected and not self.reversible:  # of the depot's two legs, one leaves and one ends
             depot, nothing = mask(self.task.size, [0]), np.zeros(self.task.size)
-            found += [Inequality(depot, ~depot, nothing, 1.0), Inequality(~depot, depot, nothing, 1.0)]
+            found += [Inequality(nothing, 1.0, (Block(1.0, side, ~side),)) for side in (depot, ~depot)]
         return found
 
     def objective(self, legs: Legs) -> Floats:
@@ -72,6 +85,11 @@ class Formulation:
         served[self.optional], used = np.split(values, [len(self.optional)])
         support = used > 1e-7
         return Flow(served, legs.tail[support], legs.head[support], used[support])
+
+    def values(self, legs: Legs, order: Order) -> Floats:
+        used = np.zeros_like(self.usable)
+        used[[0, *order], [*order, 0]] = True
+        return np.append(np.isin(self.optional, order), self.folded(used)[legs]).astype(float)
 
     def degrees(self, legs: Legs) -> Rows:
         """A point that is served is left once and entered once."""
@@ -96,11 +114,12 @@ class Formulation:
 
     def table(self, inequalities: Sequence[Inequality], legs: Legs) -> tuple[Floats, Floats]:
         """Dense rows, and their limits."""
-        tails, heads, points, limits, signs = (
-            np.array(part) for part in list(zip(*inequalities, strict=True))[:5]
-        )
-        on_legs = (tails[:, legs.tail] & heads[:, legs.head]) * signs[:, None]
+        points = np.array([inequality.points for inequality in inequalities])
+        limits = np.array([inequality.limit for inequality in inequalities])
+        on_legs = np.zeros((len(inequalities), len(legs.tail)))
         for row, inequality in zip(on_legs, inequalities, strict=True):
+            for weight, tails, heads in inequality.blocks:
+                row += weight * (tails[legs.tail] & heads[legs.head])
             if len(inequality.legs):
                 keys = inequality.legs @ (self.task.size, 1)
                 row += np.isin(legs.tail * self.task.size + legs.head, keys)
@@ -124,8 +143,11 @@ class Formulation:
             per_cost -= dual * row.per_cost
             on_points -= dual * row.points
             on_legs[row.legs[:, 0], row.legs[:, 1]] -= dual
-        if binding:
-            tails = np.array([dual * row.sign * row.tails for row, dual in binding])
-            on_legs -= tails.T @ np.array([row.heads for row, _ in binding], dtype=float)
+        blocks = [
+            (dual * weight * tails, heads) for row, dual in binding for weight, tails, heads in row.blocks
+        ]
+        if blocks:
+            tails, heads = (np.array(side, dtype=float) for side in zip(*blocks, strict=True))
+            on_legs -= tails.T @ heads
         on_legs = np.where(self.usable, on_legs + per_cost * self.cost, np.inf)
         return constant + float(on_points[task.certain].sum()), on_points[self.optional], on_legs

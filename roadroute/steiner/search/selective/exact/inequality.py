@@ -15,14 +15,20 @@ from roadroute.steiner.search.selective.task import Task, reach
 NO_LEGS: Ints = np.empty((0, 2), dtype=np.int64)
 
 
-class Inequality(NamedTuple):
-    """``sign * x(tails : heads) + x(legs) + per_cost * cost @ x + points @ y <= limit``."""
+class Block(NamedTuple):
+    """``weight`` times all the legs from one set of points to another."""
 
+    weight: float
     tails: Bools
     heads: Bools
+
+
+class Inequality(NamedTuple):
+    """``blocks + x(legs) + per_cost * cost @ x + points @ y <= limit``."""
+
     points: Floats
-    limit: float = 0.0
-    sign: float = 1.0
+    limit: float
+    blocks: tuple[Block, ...] = ()
     legs: Ints = NO_LEGS  # rows of (tail, head), none twice
     per_cost: float = 0.0
 
@@ -33,61 +39,78 @@ def mask(size: int, points: Ints | Sequence[int]) -> Bools:
     return chosen
 
 
-def on_points(points: Floats, limit: float) -> Inequality:
-    nothing = np.zeros(len(points), dtype=bool)
-    return Inequality(nothing, nothing, points, limit)
+def _unit(size: int, points: Ints | Sequence[int]) -> Floats:
+    return mask(size, points).astype(float)
+
+
+def _smaller(side: Bools) -> Bools:
+    """Given the degree equations, a set and its complement make the same cut."""
+    return side if 2 * np.count_nonzero(side) <= len(side) else ~side
 
 
 def subtour(inside: Bools, rivals: Ints) -> Inequality:
     """A set without the depot is entered if it holds the one of ``rivals`` that is served."""
-    side = inside if 2 * np.count_nonzero(inside) <= len(inside) else ~inside  # the same cut, but sparser
-    points = -side.astype(float)
-    points[rivals[inside[rivals]]] += 1
-    return Inequality(side, side, points)
+    side = _smaller(inside)
+    return Inequality(_unit(len(side), rivals[inside[rivals]]) - side, 0.0, (Block(1.0, side, side),))
 
 
 def logical(size: int, point: int, other: int) -> Inequality:
     """The two legs between two points are used at most once, and only if ``point`` is served."""
     pair = mask(size, [point, other])
-    return Inequality(pair, pair, -mask(size, [point]).astype(float))
+    return Inequality(-_unit(size, [point]), 0.0, (Block(1.0, pair, pair),))
 
 
 def crossing(tails: Bools, heads: Bools, point: int) -> Inequality:
     """Some leg from ``tails`` to ``heads`` is used if ``point`` is served."""
-    return Inequality(tails, heads, mask(len(tails), [point]).astype(float), sign=-1.0)
+    return Inequality(_unit(len(tails), [point]), 0.0, (Block(-1.0, tails, heads),))
+
+
+def rotation(second: Bools, third: Bools, point: int) -> Inequality:
+    """If ``point`` is served, the tour goes round from the rest through ``second`` to ``third``.
+
+    It then moves forward in that order twice, even if it also takes a leg that skips ``second``.
+    """
+    first = ~second & ~third
+    return Inequality(
+        2 * _unit(len(first), [point]), 0.0, (Block(-1.0, first, ~first), Block(-1.0, second, third))
+    )
+
+
+def broken_cycle(sets: Bools) -> Inequality:
+    """Each set holds a point that precedes one of the next, so one of them is entered twice."""
+    return Inequality(-sets.sum(axis=0, dtype=float), -1.0 - len(sets), tuple(Block(1.0, s, s) for s in sets))
 
 
 def blossom(handle: Bools, teeth: Ints) -> Inequality:
     """The 2-matching inequality of an odd number of edges that leave the handle."""
-    side = handle if 2 * np.count_nonzero(handle) <= len(handle) else ~handle
+    side = _smaller(handle)
     return Inequality(
-        side, side, -side.astype(float), len(teeth) // 2, legs=np.vstack([teeth, teeth[:, ::-1]])
+        -side.astype(float), len(teeth) // 2, (Block(1.0, side, side),), np.vstack([teeth, teeth[:, ::-1]])
     )
 
 
 def cycle_cover(size: int, legs: Ints) -> Inequality:
     """Of a cycle that is over the budget, a tour has only paths."""
-    return on_points(-mask(size, legs.ravel()).astype(float), -1.0)._replace(legs=legs)
+    return Inequality(-_unit(size, legs.ravel()), -1.0, legs=legs)
 
 
 def knapsack_cover(size: int, points: Ints) -> Inequality:
     """Not all of some points that together exceed the capacity."""
-    return on_points(mask(size, points).astype(float), len(points) - 1.0)
+    return Inequality(_unit(size, points), len(points) - 1.0)
 
 
 def rules(task: Task) -> Iterator[Inequality]:
-    """Budget, capacity, groups and what `after` says of which stops are served."""
+    """Budget, capacity, groups and what ``after`` says of which stops are served."""
     if np.isfinite(task.budget):
         per_cost = task.size / max(task.budget, 1e-3)  # coefficients near one, as in the other rows
-        yield on_points(per_cost * task.visit_cost, per_cost * reach(task.budget))._replace(per_cost=per_cost)
+        yield Inequality(per_cost * task.visit_cost, per_cost * reach(task.budget), per_cost=per_cost)
     if task.demand.sum() > reach(task.capacity):
-        whole = np.all(task.demand == np.round(task.demand))  # then the solver's own knapsack cuts apply
-        yield on_points(task.demand, np.floor(reach(task.capacity)) if whole else reach(task.capacity))
+        whole = np.all(task.demand == np.round(task.demand))  # then the solver's own cover cuts apply
+        yield Inequality(task.demand, np.floor(reach(task.capacity)) if whole else reach(task.capacity))
     for members, compulsory in zip(task.members, task.compulsory, strict=True):
         if len(members) > 1:
-            group = mask(task.size, members).astype(float)
-            yield on_points(group, 1.0)
+            yield Inequality(_unit(task.size, members), 1.0)
             if compulsory:
-                yield on_points(-group, -1.0)
+                yield Inequality(-_unit(task.size, members), -1.0)
     for earlier, later in np.argwhere(task.just_before & ~task.certain[:, None]):
-        yield on_points(mask(task.size, [later]).astype(float) - mask(task.size, [earlier]), 0.0)
+        yield Inequality(_unit(task.size, [later]) - _unit(task.size, [earlier]), 0.0)

@@ -9,16 +9,19 @@ from roadroute.steiner.search.selective.exact import inequality
 from roadroute.steiner.search.selective.exact.flows import VIOLATION, Demands, bottlenecks
 from roadroute.steiner.search.selective.exact.formulation import Flow, Formulation
 from roadroute.steiner.search.selective.exact.inequality import Inequality
+from roadroute.steiner.search.selective.exact.precedence import order_cuts, precedence_cuts
 from roadroute.steiner.search.selective.task import Order, Task, reach
 
 
-def separate(formulation: Formulation, flow: Flow) -> list[Inequality]:
+def separate(formulation: Formulation, flow: Flow, integral: bool = False) -> list[Inequality]:
     """For an integral point there is at least one, unless it is a single cycle in a permitted order."""
     edges = _undirected(flow)
     found = [*_logical(edges), *_subtours(formulation, flow)]
     if formulation.task.ordered:
-        found += _precedence(formulation.task, flow)
-    return found or list(_blossoms(edges))
+        found += precedence_cuts(formulation.task, flow)
+    if found or integral:
+        return found
+    return [*order_cuts(formulation, flow), *_blossoms(edges)]
 
 
 def depot_cycle(flow: Flow) -> Order:
@@ -66,35 +69,6 @@ def _subtours(formulation: Formulation, flow: Flow) -> Iterator[Inequality]:
     demands = Demands(np.zeros(len(sinks), np.int64), sinks, np.zeros((len(sinks), task.size), dtype=bool))
     for question, inside in bottlenecks(tail, head, used, served, demands, disjoint=True):
         yield inequality.subtour(inside, sinks[question])
-
-
-def _precedence(task: Task, flow: Flow) -> Iterator[Inequality]:
-    """The three families of Balas, Fischetti and Pulleyblank (1995), for stops that may be optional."""
-    before, (served, tail, head, used) = task.before, flow
-
-    def cuts(tail: Ints, head: Ints, sources: Ints, sinks: Ints, closed: Bools) -> list[tuple[int, Bools]]:
-        return bottlenecks(
-            tail, head, used, served, Demands(sources, list(sinks[:, None]), closed), disjoint=False
-        )
-
-    # A set is first entered neither from nor at a point that must follow one of its own.
-    early = np.flatnonzero(before.any(axis=1))
-    for question, inside in cuts(tail, head, 0 * early, early, before[early]):
-        allowed = ~before[inside].any(axis=0)
-        yield inequality.crossing(allowed & ~inside, allowed & inside, early[question])
-
-    # It is last left neither from nor to a point that must precede one that is served in it.
-    late = np.flatnonzero(before.any(axis=0))
-    for question, inside in cuts(head, tail, 0 * late, late, before.T[late]):
-        allowed = ~(before[:, inside & task.certain].any(axis=1) | before[:, late[question]])
-        yield inequality.crossing(allowed & inside, allowed & ~inside, late[question])
-
-    # Between two points lie neither the depot, nor what precedes the first, nor what follows the second.
-    early, late = (np.ascontiguousarray(ends) for ends in np.nonzero(task.just_before))
-    closed = before.T[early] | before[late]
-    closed[:, 0] = True
-    for question, inside in cuts(tail, head, early, late, closed):
-        yield inequality.crossing(~inside & ~closed[question], inside, late[question])
 
 
 def _blossoms(edges: Flow) -> Iterator[Inequality]:
