@@ -1,4 +1,4 @@
-"""The text of ``config.yaml``, made from the settings themselves: ``python -m roadroute.settings.template``."""
+"""The text of ``config.yaml``, printed by ``python -m roadroute.settings.template``."""
 
 import json
 import textwrap
