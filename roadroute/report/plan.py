@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from roadroute.files import FilePath
 from roadroute.report import result, saving, summary
 from roadroute.report.exports import geojson
 from roadroute.report.itinerary import Skipped, Trip
@@ -97,7 +97,7 @@ class Plan:
 
         return PlanMap(self)
 
-    def save(self, path: str | os.PathLike[str]) -> list[Path]:
+    def save(self, path: FilePath) -> list[Path]:
         """Write the plan to a file, atomically.
 
         Parameters

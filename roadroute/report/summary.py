@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 
 from roadroute.report import wording
 from roadroute.report.itinerary import Trip
+from roadroute.steiner.outcome import ModelSize
 
 if TYPE_CHECKING:
     from roadroute.report.plan import Plan
 
 CREDIT = "Map data © OpenStreetMap contributors, ODbL"
+LICENCE = "Gurobi's bundled licence is not for production use; `solver: scip` avoids it."
 TRAVELLING = {"drive": "driving", "bike": "cycling", "walk": "walking"}
 
 
@@ -92,6 +94,11 @@ def saving(plan: Plan) -> str | None:
     percent = f"{abs(share):.0%}" if abs(share) >= 0.01 else "under 1%"
     verb, against = ("Saves", "against") if value > 0 else ("Costs", "more than")
     return f"{verb} {cost(plan, abs(value))} ({percent}) {against} the order of the input."
+
+
+def describe_size(size: ModelSize) -> str:
+    graph = f"{size.nodes:,} nodes, {size.arcs:,} arcs"
+    return f"{size.variables:,} variables, {size.constraints:,} constraints ({graph})"
 
 
 def as_text(plan: Plan) -> str:

@@ -10,9 +10,7 @@ from rich.text import Text
 from roadroute.report import summary, wording
 from roadroute.report.itinerary import Halt, Trip
 from roadroute.report.plan import Plan
-from roadroute.steiner.outcome import ModelSize
 
-_LICENCE = "Gurobi's bundled licence is not for production use; `solver: scip` avoids it."
 _NAME_WIDTH = 16  # with less room for names than this, a table gives way to lines
 
 
@@ -50,18 +48,9 @@ def _method(plan: Plan) -> list[str]:
             bound = summary.cost(plan, plan.bound) if plan._goal == "cost" else wording.amount(plan.bound)
             ending = f"No plan can beat {bound}. {ending}"
         lines.append(ending)
-    if plan._size_before:
-        lines.append(f"Model before reduction: {_size(plan._size_before)}.")
-    if plan._size_after:
-        lines.append(
-            f"Model {'after reduction' if plan._size_before else 'size'}: {_size(plan._size_after)}."
-        )
-    return [*lines, _LICENCE] if plan._bundled_licence else lines
-
-
-def _size(size: ModelSize) -> str:
-    graph = f"{size.nodes:,} nodes, {size.arcs:,} arcs"
-    return f"{size.variables:,} variables, {size.constraints:,} constraints ({graph})"
+    sizes = {"before reduction": plan._size_before, "after reduction": plan._size_after}
+    lines += [f"Model {stage}: {summary.describe_size(size)}." for stage, size in sizes.items() if size]
+    return [*lines, summary.LICENCE] if plan._bundled_licence else lines
 
 
 def _print_trip(trip: Trip, units: str, console: Console) -> None:

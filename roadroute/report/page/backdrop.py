@@ -24,6 +24,7 @@ _PATH = len(_RANKS)
 _REMOTENESS = np.array([0.02, 0.05, 0.2, 1, 4, 6])  # by rank: main roads are kept furthest out
 _TOLERANCE = 4.0  # pixels, about a metre
 _MAX_BYTES = 2_200_000
+_ROOMY_BYTES = 500_000  # nothing is left out anywhere below this, so the order is of no account
 _POINT_BYTES, _LINE_BYTES = 8, 16
 
 
@@ -68,10 +69,12 @@ def build_backdrop(streets: Iterable[BackdropStreet], tour: Floats) -> Backdrop:
 
 
 def _most_relevant(lines: np.ndarray, ranks: Ints, tour: Floats) -> Ints:
+    sizes = shapely.get_num_points(lines) * _POINT_BYTES + _LINE_BYTES
+    if sizes.sum() <= _ROOMY_BYTES:
+        return np.arange(len(lines))
     from scipy.spatial import KDTree
 
     bounds = shapely.bounds(lines)
     away, _ = KDTree(tour).query((bounds[:, :2] + bounds[:, 2:]) / 2, eps=0.5)
     order = np.argsort((away + 100) * _REMOTENESS[ranks])
-    size = np.cumsum(shapely.get_num_points(lines[order]) * _POINT_BYTES + _LINE_BYTES)
-    return order[size <= _MAX_BYTES]
+    return order[np.cumsum(sizes[order]) <= _MAX_BYTES]

@@ -1,6 +1,7 @@
 // The tour and its pins. A view only has to put `ground`, `route` and the markers on the screen.
 
 const CROWD = 60; // pins; with more, they are smaller, and one with no room shrinks to a dot
+const NAMED = 25; // pins; with no more than these in sight, their names are written beside them
 
 class Scene {
   constructor(data, root) {
@@ -51,8 +52,9 @@ class Scene {
     const room = new Room(4);
     const crowded = this.shown(this.pins).filter(({ door }) => overlap([...door, ...door], frame.box)).length > CROWD;
     this.root.classList.toggle("rr-crowded", crowded);
-    this.placePins(frame, room, crowded);
+    const placed = this.placePins(frame, room, crowded);
     this.drawLegs(frame, room, crowded);
+    if (placed.length <= NAMED) this.lines.append(...placed.flatMap((spot) => this.caption(spot, room)));
     this.streets.paint(this.canvas, frame);
     this.names.replaceChildren(...this.streets.labels(frame, room));
     this.drawScale(this.metresPerUnit / frame.scale);
@@ -75,7 +77,7 @@ class Scene {
       });
       const [angle, reach] = found || [0, 0];
       const [x, y] = spotAt([angle, reach]);
-      if (found) placed.push({ x, y, wide, tall });
+      if (found) placed.push({ x, y, wide, tall, pin });
       room.take(room.cells([x, y], found ? wide : 3, found ? tall : 3));
       pin.marker.classList.toggle("rr-dot", !found);
       pin.marker.classList.toggle("rr-selected", chosen(pin));
@@ -83,6 +85,25 @@ class Scene {
       const style = { "--x": `${x - door[0]}px`, "--y": `${y - door[1]}px`, "--angle": `${angle}rad`, "--reach": `${reach}px` };
       for (const [name, value] of Object.entries(style)) pin.marker.style.setProperty(name, value);
     }
+    return placed.filter(({ x, y }) => inFrame([x, y], frame));
+  }
+
+  // The stop's name beside its pin, if there is a side where it covers nothing.
+  caption({ x, y, wide, tall, pin }, room) {
+    if (pin.rows.includes(this.selected)) return [];
+    const letters = [...document.getElementById(pin.rows[0]).querySelector(".rr-name b").textContent];
+    const name = letters.length > 30 ? `${letters.slice(0, 28).join("")}…` : letters.join("");
+    const half = name.length * 3.4;
+    const [aside, above] = [wide + half + 6, tall + 11];
+    const spots = [[aside, 0], [-aside, 0], [0, -above], [0, above], [half, -above], [-half, -above], [half, above], [-half, above]];
+    const spot = spots.find(([dx, dy]) => room.free(room.cells([x + dx, y + dy], half - 2, 5)));
+    if (!spot) return [];
+    room.take(room.cells([x + spot[0], y + spot[1]], half + 4, 9));
+    const side = Math.sign(spot[0]);
+    const anchor = ["end", "middle", "start"][side + 1];
+    const text = svgElement("text", { x: x + spot[0] - side * half, y: y + spot[1], dy: ".35em", "text-anchor": anchor });
+    text.textContent = name;
+    return [text];
   }
 
   drawLegs(frame, room, crowded) {

@@ -3,7 +3,7 @@
 // By rank: width in metres, least width in pixels, and the metres to a pixel up to which it is shown and named.
 const STREET_STYLES = [
   { metres: 16, least: 2.2, shown: Infinity, named: 20, fill: "#fbe3ae", edge: "#e2c588" },
-  { metres: 14, least: 1.6, shown: Infinity, named: 14, fill: "#fffaea", edge: "#d9d1b9" },
+  { metres: 14, least: 1.6, shown: Infinity, named: 14, fill: "#fff6dc", edge: "#d6cbab" },
   { metres: 12, least: 1.1, shown: 200, named: 7, fill: "#ffffff", edge: "#d6d3c9" },
   { metres: 10, least: 0.7, shown: 90, named: 4, fill: "#ffffff", edge: "#d9d6cd" },
   { metres: 4, least: 0.6, shown: 9, named: 1.5, fill: "#f8f7f3", edge: "#dfdcd4" },
@@ -65,7 +65,7 @@ class Streets {
     STREET_STYLES.forEach((style, rank) => {
       if (this.metresPerUnit / frame.scale > style.named) return;
       for (const { line, box, name } of this.byRank[rank]) {
-        const width = name.length * 5.6 + 8;
+        const width = name.length * 5.8 + 8;
         if (!name || !overlap(box, frame.box) || apart(box, box.slice(2)) * frame.scale < width) continue;
         for (const [centre, along] of straights(line.map(frame.place), width)) {
           const others = written.get(name) || [];
