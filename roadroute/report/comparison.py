@@ -23,7 +23,7 @@ _LICENCE = (
 )
 _COLUMNS = {
     "variables": ("Variables", "{:,}"),
-    "constraints": ("Rows", "{:,}"),
+    "constraints": ("Constraints", "{:,}"),
     "lp_bound": ("LP bound", "{:,.2f}"),
     "gap": ("LP gap", "{:.1%}"),
     "solved_variables": ("Reduced to", "{:,}"),
@@ -45,7 +45,7 @@ def print_comparison(comparison: Comparison, console: Console) -> None:
     table.width = _width(comparison, shown, console)  # a figure cut short is worse than a long line
     console.print(table, crop=False)
     console.print(Text(_verdict(comparison), "bold"))
-    lines = ["Variables, rows and LP bounds are those of the graph as given, with no reduction."]
+    lines = ["Sizes and LP bounds are those on the graph as given, with no reduction."]
     notes: dict[str, list[str]] = {}
     for row in comparison.rows:
         notes.setdefault(row.note, []).append(row.model)

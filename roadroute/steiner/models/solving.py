@@ -1,7 +1,6 @@
 """Building and solving a named model."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,38 +14,32 @@ from roadroute.steiner.models.model import Model
 from roadroute.steiner.models.network import Network
 from roadroute.steiner.outcome import BUILTIN, ModelSize, Outcome, Route
 from roadroute.steiner.problem import Problem, tolerance
-from roadroute.steiner.run import STOPWATCH, Run
+from roadroute.steiner.run import Run
 from roadroute.steiner.solvers import MipResult, solve_mip
 
 MOST_VARIABLES = 5_000_000
+BUILDING, SOLVING = Progress("Building the model"), Progress("Solving")
 
 
-@dataclass
-class Effort:
-    """How far a solve got and where its time went, which holds even if it then failed."""
-
-    size: ModelSize | None = None
-    build_s: float | None = None
-    solve_s: float | None = None
+class TooLargeError(SolverError):
+    """The model has more variables than are ever built."""
 
 
-def solve_model(name: str, problem: Problem, run: Run, effort: Effort | None = None) -> Outcome:
+def solve_model(name: str, problem: Problem, run: Run) -> Outcome:
     """Build the named model for a prepared problem and solve it. Only that solve gives a proof."""
     refuse_unsupported(name, problem)
-    effort, began = effort or Effort(), STOPWATCH.now()
-    run.listener(Progress(f"Building the model {name}"))
+    run.listener(BUILDING)
     staged = staging.unreduced(name, problem)
     size_before = staged.model.size
     if run.reduce:
         staged = staging.reduced(name, problem, run)
     model = staged.model
-    effort.size = model.size
     _refuse_too_large(name, model.size, run)
     try:
         start = staging.starting_route(staged, run)
     except InfeasibleError:  # that is for the model to prove
         start = None
-    result = _solve(model, start, run, effort, began)
+    result = _solve(model, start, run)
     if result.status == "infeasible":
         raise explain(problem, run)
     routes = [*([] if result.values is None else [model.read_route(result.values)]), *filter(None, [start])]
@@ -69,20 +62,18 @@ def _refuse_too_large(name: str, size: ModelSize, run: Run) -> None:
             f"constraints, and none with over {MOST_VARIABLES:,} variables is built. Ways out:"
         )
         ways = ["use the model auto", "plan fewer stops", *([] if run.reduce else ["drop --no-reduce"])]
-        raise SolverError(listing(heading, ways))
+        raise TooLargeError(listing(heading, ways))
 
 
-def _solve(model: Model, start: Route | None, run: Run, effort: Effort, began: float) -> MipResult:
+def _solve(model: Model, start: Route | None, run: Run) -> MipResult:
     if run.expired():
         return MipResult("stopped", None, None, math.inf if model.maximize else -math.inf, BUILTIN)
     mip, values = model.build(), None if start is None else model.values_on(start)
-    built = STOPWATCH.now()
-    effort.build_s = built - began
+    run.listener(SOLVING)
     result = solve_mip(mip, run, start=values, separate=model.separate)
     if result.values is not None and not _is_valid(model.network.problem, model.read_route(result.values)):
         # By default a solver lets a budget or deadline slip by a millionth.
         result = solve_mip(mip, run, start=values, separate=model.separate, strict=True)
-    effort.solve_s = STOPWATCH.now() - built
     return result
 
 

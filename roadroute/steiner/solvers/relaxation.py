@@ -24,12 +24,13 @@ def solve_lp(mip: Mip, run: Run, *, separate: Separator | None = None) -> MipRes
     rows, bound = mip.rows, mip.no_bound
     while not run.expired():
         _add(lp, rows)
+        lp.setOptionValue("time_limit", lp.getRunTime() + run.remaining())  # presolve heeds nothing else
         supervise(lp.run, lp.cancelSolve, run.expired)
         status = lp.getModelStatus()
         if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
             return MipResult("infeasible", None, None, -mip.no_bound, "highs")
         if status not in (statuses.kOptimal, statuses.kModelEmpty):
-            if run.expired():
+            if run.expired() or status == statuses.kTimeLimit:
                 break
             raise SolverError(f"HiGHS gave up on the relaxation: {lp.modelStatusToString(status)}.")
         values = np.array(lp.getSolution().col_value)
