@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from roadroute.report import wording
@@ -18,9 +17,7 @@ TRAVELLING = {"drive": "driving", "bike": "cycling", "walk": "walking"}
 
 
 def title(plan: Plan) -> str:
-    place = plan._place
-    if place.endswith((".pbf", ".osm", ".gz", ".bz2", ".graphml")):
-        place = PurePath(place).name.split(".")[0]
+    place = plan._place.title() if plan._place.islower() else plan._place
     return wording.one_line(plan._output.title or place or "Tour")
 
 

@@ -18,7 +18,7 @@ from roadroute.streets.trace import Stretch
 
 # Dark enough for white numbers, and ordered so that neighbours differ for colour-blind eyes too.
 _COLOURS = ("#2457e6", "#d9480f", "#0b8a6d", "#a12fc4", "#c2185b", "#0e7fa6", "#8a6a00", "#4d7c0f")
-_MAX_LANE = 2.5  # any further from the street, a line would seem to be on the next one
+_MOST_LANES = 4  # more are squeezed together, or the outer ones would seem to be on the next street
 _TOLERANCE = 1.5  # pixels
 
 
@@ -112,8 +112,9 @@ def _tracks(trips: tuple[Trip, ...], side: int) -> list[Track]:
     def lane(stretch: Stretch) -> float:
         ends = _ends(stretch)
         drawn[ends] += 1
-        shared = passes[ends] + passes[ends[1], ends[0]] > 1
-        return side * min(drawn[ends] - 0.5, _MAX_LANE) if shared else 0.0
+        oncoming = passes[ends[1], ends[0]]
+        lanes = oncoming + passes[ends]
+        return side * (oncoming + drawn[ends] - (lanes + 1) / 2) * min(1, _MOST_LANES / lanes)
 
     def runs(leg: Leg) -> list[Run]:
         lines = [(key, joined([s.line for s in same])) for key, same in groupby(leg.stretches, lane)]

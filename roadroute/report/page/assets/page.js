@@ -123,8 +123,8 @@ class Page {
 }
 
 function start(mapId) {
-  // Until folium's script has made the map, this global is only the element of that id.
-  const begin = () => new Page(document.getElementById(mapId), window[mapId].getPane ? window[mapId] : null);
+  // folium's script, which comes after this one, leaves the map in a global if Leaflet was loaded.
+  const begin = () => new Page(document.getElementById(mapId), window[mapId]?.getPane ? window[mapId] : null);
   if (document.readyState === "loading") addEventListener("DOMContentLoaded", begin);
   else setTimeout(begin);
 }

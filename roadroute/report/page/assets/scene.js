@@ -1,6 +1,7 @@
 // The tour and its pins. A view only has to put `ground`, `route` and the markers on the screen.
 
-const CROWD = 60; // pins; with more, they are smaller, and one with no room shrinks to a dot
+// With more pins in sight than this they are smaller, and one with no room shrinks to a dot.
+const crowd = (frame) => clamp((frame.width * frame.height) / 16000, 22, 60);
 const NAMED = 25; // pins; with no more than these in sight, their names are written beside them
 
 class Scene {
@@ -50,10 +51,10 @@ class Scene {
   draw(frame) {
     for (const svg of [this.names, this.lines]) svg.setAttribute("viewBox", `0 0 ${frame.width} ${frame.height}`);
     const room = new Room(4);
-    const crowded = this.shown(this.pins).filter(({ door }) => overlap([...door, ...door], frame.box)).length > CROWD;
+    const crowded = this.shown(this.pins).filter(({ door }) => overlap([...door, ...door], frame.box)).length > crowd(frame);
     this.root.classList.toggle("rr-crowded", crowded);
     const placed = this.placePins(frame, room, crowded);
-    this.drawLegs(frame, room, crowded);
+    this.drawLegs(frame, room);
     if (placed.length <= NAMED) this.lines.append(...placed.flatMap((spot) => this.caption(spot, room)));
     this.streets.paint(this.canvas, frame);
     this.names.replaceChildren(...this.streets.labels(frame, room));
@@ -70,10 +71,10 @@ class Scene {
       const wide = Math.max(tall, pin.text.length * 3.2 + 4);
       const spotAt = ([angle, reach]) => [door[0] + reach * Math.cos(angle), door[1] + reach * Math.sin(angle)];
       const around = (reach) => [6, 7, 5, 0, 4, 1, 3, 2].map((eighth) => [(eighth * Math.PI) / 4, reach]);
-      const options = [[0, 0], ...around(tall * 1.3), ...(crowded ? [] : [...around(tall * 2.3), ...around(tall * 3.5)])];
+      const options = [[0, 0], ...(crowded ? [] : [1.3, 2.3, 3.5].flatMap((radii) => around(tall * radii)))];
       const found = options.find((option) => {
         const [x, y] = spotAt(option);
-        return placed.every((o) => Math.hypot((x - o.x) / (wide + o.wide), (y - o.y) / (tall + o.tall)) >= 0.97);
+        return placed.every((o) => Math.hypot((x - o.x) / (wide + o.wide), (y - o.y) / (tall + o.tall)) >= (crowded ? 1.55 : 0.97));
       });
       const [angle, reach] = found || [0, 0];
       const [x, y] = spotAt([angle, reach]);
@@ -81,7 +82,7 @@ class Scene {
       room.take(room.cells([x, y], found ? wide : 3, found ? tall : 3));
       pin.marker.classList.toggle("rr-dot", !found);
       pin.marker.classList.toggle("rr-selected", chosen(pin));
-      pin.marker.parentElement.style.zIndex = found ? 2 : 1;
+      pin.marker.parentElement.style.zIndex = !found ? 1 : reach ? 2 : 3;
       const style = { "--x": `${x - door[0]}px`, "--y": `${y - door[1]}px`, "--angle": `${angle}rad`, "--reach": `${reach}px` };
       for (const [name, value] of Object.entries(style)) pin.marker.style.setProperty(name, value);
     }
@@ -106,9 +107,9 @@ class Scene {
     return [text];
   }
 
-  drawLegs(frame, room, crowded) {
+  drawLegs(frame, room) {
     const metresPerPixel = this.metresPerUnit / frame.scale;
-    const width = clamp(5.2 - 0.55 * Math.log2(metresPerPixel), 2.2, 5.5) * (crowded ? 0.9 : 1);
+    const width = clamp(5.2 - 0.55 * Math.log2(metresPerPixel), 2.4, 5.5);
     const legs = this.placeLegs(this.shown(this.legs), frame, width + 1.5);
     const chosen = legs.filter((leg) => leg.row === this.selected);
     const front = this.legGroup(chosen, width + 2, frame, room);

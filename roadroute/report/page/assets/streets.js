@@ -2,8 +2,8 @@
 
 // By rank: width in metres, least width in pixels, and the metres to a pixel up to which it is shown and named.
 const STREET_STYLES = [
-  { metres: 16, least: 2.2, shown: Infinity, named: 20, fill: "#fbe3ae", edge: "#e2c588" },
-  { metres: 14, least: 1.6, shown: Infinity, named: 14, fill: "#fff6dc", edge: "#d6cbab" },
+  { metres: 16, least: 2, shown: Infinity, named: 20, fill: "#fbe3ae", edge: "#e2c588" },
+  { metres: 14, least: 1.4, shown: Infinity, named: 14, fill: "#fff6dc", edge: "#d6cbab" },
   { metres: 12, least: 1.1, shown: 200, named: 7, fill: "#ffffff", edge: "#d6d3c9" },
   { metres: 10, least: 0.7, shown: 90, named: 4, fill: "#ffffff", edge: "#d9d6cd" },
   { metres: 4, least: 0.6, shown: 9, named: 1.5, fill: "#f8f7f3", edge: "#dfdcd4" },
