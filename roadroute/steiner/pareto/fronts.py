@@ -1,5 +1,6 @@
 """The Pareto (cost, time) paths between a problem's points, found in stages as time allows."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from roadroute.steiner.run import Run
 
 GRACE_NODES = 3_000_000  # what may still be searched after the time limit, so that there can be a tour
 MOST_ENTRIES = 100_000_000  # of all trees together, at 8 bytes each
-TYPICAL_SEARCHES = 4  # the work of one source, in plain searches of the whole graph
+LEAST_SEARCHES = 2  # from each source, of the whole graph
 
 
 class Paths(NamedTuple):
@@ -49,13 +50,13 @@ class Fronts:
         self._least_cost = np.zeros((count, count))  # a lower bound, until the cheapest paths are known
         self._has_cheapest = np.zeros(count, dtype=bool)
         self._whole = np.full((count, count), graph.direct)  # no useful path of this pair is missing
-        self._entries = 0
+        self._entries, self._engine = 0, engine
         if graph.direct:
             for source, tree in enumerate(direct_trees(graph, distinct)):
                 self._add(source, tree)
             return
         self._forester = Forester(graph, distinct, engine)
-        engine.charge(count * graph.size * STEPS_PER_LABEL * TYPICAL_SEARCHES // 2)
+        engine.charge(count * graph.size * STEPS_PER_LABEL * LEAST_SEARCHES)
         for source in range(count):
             if run.expired() and (count - source) * graph.size > GRACE_NODES:
                 raise SolverError("Time ran out before the paths between the stops were found.")
@@ -68,19 +69,23 @@ class Fronts:
         """The time of the quickest path between each two points, or infinity."""
         return self._least_time[np.ix_(self._place, self._place)]
 
-    def refine(self, room: Floats, run: Run) -> None:
-        """Find, until ``run`` expires, the paths that take no longer than ``room`` allows their pair."""
-        limit = np.full(self._whole.shape, -np.inf)
+    def refine(self, room: Floats, run: Run, labels: float = math.inf) -> bool:
+        """Find the paths that take no longer than ``room`` allows their pair, and say if any were new.
+
+        ``room`` may only shrink from call to call. The cheapest paths come first, and the rest until
+        about so many labels are spent. Both stop when ``run`` expires.
+        """
+        limit, before = np.full(self._whole.shape, -np.inf), self._entries
         np.maximum.at(limit, (self._place[:, None], self._place), room)
         self._whole |= (self._least_time > limit) | np.isinf(self._least_time)
         for source in np.flatnonzero(~self._has_cheapest & ~self._whole.all(axis=1)):
-            if run.expired() or self._entries > MOST_ENTRIES:
-                return
-            self._add_cheapest(source)
-        for source in np.flatnonzero(~self._whole.all(axis=1)):
-            if run.expired() or self._entries > MOST_ENTRIES:
-                return
-            self._add_rest(source, limit[source])
+            if not run.expired() and self._entries < MOST_ENTRIES:
+                self._add_cheapest(source)
+        last_step = self._engine.steps + STEPS_PER_LABEL * labels
+        for source in np.flatnonzero(self._has_cheapest & ~self._whole.all(axis=1)):
+            if not run.expired() and self._entries < MOST_ENTRIES and self._engine.steps < last_step:
+                self._add_rest(source, limit[source])
+        return self._entries > before
 
     def complete(self) -> bool:
         return bool(self._whole.all())
@@ -122,12 +127,12 @@ class Fronts:
     def _add(self, source: int, tree: Tree) -> None:
         self._trees[source].append(tree)
         self._entries += len(tree.arc)
-        np.minimum.at(self._least_time[source], tree.target, tree.time)
+        if len(self._trees[source]) == 1:
+            np.minimum.at(self._least_time[source], tree.target, tree.time)
 
     def _add_cheapest(self, source: int) -> None:
         tree = self._forester.cheapest(source)
-        self._trees[source].append(tree)
-        self._entries += len(tree.arc)
+        self._add(source, tree)
         self._has_cheapest[source] = True
         self._least_cost[source, tree.target] = tree.cost
         self._whole[source, tree.target] |= tree.time <= self._least_time[source, tree.target]
@@ -140,8 +145,7 @@ class Fronts:
         wanted = np.flatnonzero(~self._whole[source])
         tree = self._forester.pareto(source, wanted, most_cost[wanted], np.minimum(most_time, limit)[wanted])
         if tree is not None:
-            self._trees[source].append(tree)
-            self._entries += len(tree.arc)
+            self._add(source, tree)
             self._whole[source] = True
 
     def _found(self, source: int) -> tuple[Ints, Floats, Floats]:

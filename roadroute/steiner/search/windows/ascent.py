@@ -19,14 +19,21 @@ STEPS_PER_LEVEL = 10_000  # what a level costs outside the inner loop, once that
 LEG_GRAIN = 1 / 8  # of the grain of labels
 
 
+def _first_grain(instance: Instance) -> float:
+    """A couple of legs, or more where the windows are so wide that labels would differ in many times."""
+    hops = instance.least(instance.legs.time).min(axis=1)
+    day = float(hops[np.isfinite(hops)].sum())
+    widths = np.clip(instance.latest - instance.earliest, 0, 2 * day)
+    return max(2 * day / instance.size, float(np.median(widths)) / 10)
+
+
 class Ascent:
     """Keeps the best penalties, and the memory and grain of time that they were tuned for."""
 
     def __init__(self, instance: Instance, standing: Standing, engine: Engine) -> None:
         self.penalties = Penalties.guess(instance)
         self.near = np.eye(instance.size, dtype=bool)
-        hops = instance.least(instance.legs.time).min(axis=1)
-        self.grain = 2 * float(hops[np.isfinite(hops)].sum()) / instance.size
+        self.grain = _first_grain(instance)
         self._standing, self._engine = standing, engine
         self._neighbours, self._stride, self._passes = 3, 0.5, 0
 

@@ -59,13 +59,15 @@ class Heuristic:
         return tasks[np.argsort(-self._state.absences[tasks], kind="stable")]
 
     def anneal(self, turns: int, run: Run) -> None:
-        """Cool once, over so many turns. The first few are made even if there is no time."""
+        """Cool once, over so many turns or the time left. The first few are made in any case."""
         state, size = self._state, self._instance.size
         batch = max(1, min(turns // 20, LONGEST_BATCH, 2_000_000 // size**2))
         scale = self._leg_cost * (self._instance.cost_weight or 5 * self._thrift)
         self._engine.charge(3 * size**2)
+        seconds = run.remaining()
         for done in range(0, turns, batch):
-            heat = scale * HOTTEST * (COLDEST / HOTTEST) ** (done / turns)
+            time_spent = 1 - run.remaining() / seconds if 0 < seconds < math.inf else 0.0
+            heat = scale * HOTTEST * (COLDEST / HOTTEST) ** max(done / turns, time_spent)
             arguments = self._setting, state, self._queues(batch), heat, float(self._thrift)
             self._engine.charge(self._engine.call(rebuild, *arguments))
             if 0 < state.scores[CURRENT, MISSING] < math.inf:

@@ -36,9 +36,12 @@ def _stop(problem: Problem, point: int) -> str:
 def check_each_stop(problem: Problem, instance: Instance, least_time: Floats) -> None:
     """Raise InfeasibleError, naming them all, if some stops could not be served even on their own."""
     show, arrive = problem.show_time, least_time[0]
+    due = show(problem.return_by) if math.isfinite(problem.return_by) else ""
+    if math.isinf(arrive[-1]):
+        raise InfeasibleError("No path leads from the depot to the end.")
     if arrive[-1] > instance.latest[-1]:
         raise InfeasibleError(
-            f"The end cannot be reached by {show(problem.return_by)}: the earliest arrival is {show(arrive[-1])}."
+            f"The end cannot be reached by {due}: the earliest arrival is {show(arrive[-1])}."
         )
     start = instance.within(arrive, instance.latest).earliest
     finish = start + instance.service + least_time[:, -1]
@@ -52,7 +55,7 @@ def check_each_stop(problem: Problem, instance: Instance, least_time: Floats) ->
         elif math.isinf(start[point]):
             cause = f"the earliest arrival is {show(arrive[point])}"
         else:
-            cause = f"the tour then ends at {show(finish[point])} at the earliest, after {show(problem.return_by)}"
+            cause = f"the tour then ends at {show(finish[point])} at the earliest, and must end by {due}"
         faults.append(f"{_stop(problem, point)}, but {cause}")
     if faults:
         raise InfeasibleError(listing("These stops cannot be served in time, even on their own:", faults))

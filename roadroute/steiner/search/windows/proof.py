@@ -20,24 +20,26 @@ STEPS_PER_LEG = 6  # in an exact pass, for each unit of the beam's width
 
 
 class Proof:
-    """Each attempt takes a few times the steps it is given, and leaves the next a smaller instance."""
+    """Each attempt takes a few times the steps it is given, and leaves its penalties to the next."""
 
     def __init__(self, instance: Instance, standing: Standing, engine: Engine) -> None:
-        self.exhausted = False  # the instance has been searched in full
-        self._instance, self._standing, self._engine = instance, standing, engine
+        self.exhausted = False  # the last attempt searched its instance in full
+        self._standing, self._engine = standing, engine
         self._ascent = Ascent(instance, standing, engine)
 
-    def attempt(self, steps: int, run: Run) -> None:
-        standing, network = self._standing, Network(self._instance)
-        table, legs = None, None
+    def attempt(self, instance: Instance, steps: int, run: Run) -> Instance:
+        """Returns the part of the instance that may still hold a better tour."""
+        standing, network = self._standing, Network(instance)
+        table, legs, self.exhausted = None, None, False
         if self._ascent.climb(network, 2 * steps, run) and not standing.settled:
             table, legs = self._ladder(network, steps, run)
-        if not standing.settled and not run.expired():
-            self._exact(network, table, steps, run)
+        if not (standing.settled or self.exhausted or run.expired()):
+            self._exact(network, table, steps if table else steps // 4, run)
         if legs is not None and not standing.settled:
-            self._instance = tighten(self._instance.keeping(legs), run)
-            if self._instance.hopeless.any():
+            instance = tighten(instance.keeping(legs), run)
+            if instance.hopeless.any():
                 standing.raise_bound(standing.cutoff)
+        return instance
 
     def _ladder(self, network: Network, steps: int, run: Run) -> tuple[Completions | None, Bools | None]:
         """Passes from alternate ends, each remembering more and pruned by the one before.

@@ -24,6 +24,9 @@ from roadroute.steiner.search.windows.untimed import try_plain_tour
 PATH_SHARE, PLAIN_TOUR_SHARE = 0.5, 0.2  # of the time left
 GROWTH, MOST_STEPS = 3, 10**11
 PLAIN_TOUR_STEPS = 3_000_000  # an attempt of fewer steps is over before a MIP solver has loaded
+FIRST_LABELS = 500_000  # for paths; more are sought later, between fewer pairs
+STEPS_PER_PATH_LABEL = 100
+FAR_GAP = 0.05
 NAMING_S = 10.0  # for shrinking a conflict
 
 
@@ -41,8 +44,11 @@ class Search:
         self._conflicts: Conflicts | None = None
         if self._tight.hopeless.any():
             self._refute(self._conflict_around(self._tight.task[self._tight.hopeless.argmax()], 10**7))
-        self._steps = 30 * self._given.size**3
-        self._refine()
+        self._steps, self._plain_tour_due = 30 * self._given.size**3, True
+        self._proof: Proof | None = None
+        self._relaxed = self._tight
+        self._find_paths(FIRST_LABELS)
+        self._take_paths()
 
     def pursue(self, *, any_tour: bool = False) -> None:
         """Until the time is up or all is proven, or if ``any_tour`` until there is one."""
@@ -51,8 +57,7 @@ class Search:
             self._improve()
             if standing.settled or run.expired() or (any_tour and standing.tour):
                 break
-            self._prove()
-            if standing.settled or run.expired():
+            if not self._prove() or standing.settled or run.expired():
                 break
             self._steps = min(GROWTH * self._steps, MOST_STEPS)
         if standing.tour is None:
@@ -76,29 +81,40 @@ class Search:
             return least
         return np.maximum(least_gaps(given, given.legs.time) - given.service[:, None], 0.0)
 
-    def _refine(self) -> None:
-        """Find more paths, and start both methods afresh on them."""
-        tight, fronts, run = self._tight, self._fronts, self._run
-        usable = np.isfinite(tight.least(tight.legs.time))
-        room = tight.latest - (tight.earliest + tight.service)[:, None]
-        fronts.refine(np.where(usable, room + 1e-7, -np.inf), run.part(run.remaining() * PATH_SHARE))
-        real = self.standing.instance = tight.over(fronts.paths())
-        relaxed = real if fronts.complete() else tight.over(fronts.paths(optimistic=True))
-        self._relaxed = tighten(relaxed.keeping(usable[relaxed.legs.tail, relaxed.legs.head]), run)
-        self.standing.bound_by(self._relaxed)
-        self._heuristic = Heuristic(real, self._engine)
-        self._proof = Proof(self._relaxed, self.standing, self._engine)
-        self._plain_tour_due = bool(self._relaxed.certain.all())
+    def _find_paths(self, labels: float) -> bool:
+        """Only pairs that a better tour may still use need them. Says whether any were new."""
+        relaxed, run = self._relaxed, self._run
+        usable = np.isfinite(relaxed.least(relaxed.legs.time))
+        room = np.where(
+            usable, relaxed.latest - (relaxed.earliest + relaxed.service)[:, None] + 1e-7, -np.inf
+        )
+        labels = labels if relaxed.size <= MOST_POINTS else 0
+        return self._fronts.refine(room, run.part(run.remaining() * PATH_SHARE), labels)
+
+    def _take_paths(self) -> None:
+        """The heuristic works on the paths found, and the proof on ones as good as any yet to be found."""
+        fronts, standing, before = self._fronts, self.standing, self._relaxed
+        standing.instance = self._tight.over(fronts.paths())
+        relaxed = before.over(fronts.paths(optimistic=True))
+        usable = np.isfinite(before.least(before.legs.time))[relaxed.legs.tail, relaxed.legs.head]
+        self._relaxed = tighten(relaxed.keeping(usable), self._run)
+        standing.bound_by(self._relaxed, real=fronts.complete())
+        if standing.tour:
+            standing.offer(standing.tour.points)
+        self._heuristic = Heuristic(standing.instance, self._engine)
 
     def _improve(self) -> None:
-        standing, run = self.standing, self._run
+        """The heuristic gets more of the effort while a proof is far off."""
+        standing, size = self.standing, self._given.size
         if standing.tour:
             self._heuristic.resume_from(standing.tour.points)
-        turns = min(self._steps // (150 * self._given.size), 2000 * self._given.size)
-        self._heuristic.anneal(max(turns, 5), run)
+        far_off = size > 2 * FEW_STOPS and not self._plain_tour_due and standing.gap > FAR_GAP
+        turns = min(self._steps * (5 if far_off else 1) // (150 * size), 100 * size**2)
+        self._heuristic.anneal(max(turns, 5), self._run)
         standing.offer(self._heuristic.best())
 
-    def _prove(self) -> None:
+    def _prove(self) -> bool:
+        """Says whether more effort could achieve anything."""
         standing, run, steps = self.standing, self._run, self._steps
         if standing.tour is None and self._given.size > FEW_STOPS:
             for task in self._heuristic.missing()[:2]:
@@ -106,12 +122,19 @@ class Search:
                     self._refute(conflict)
         if self._plain_tour_due and steps >= PLAIN_TOUR_STEPS:
             self._plain_tour_due = False
-            try_plain_tour(self._relaxed, standing, run.part(run.remaining() * PLAIN_TOUR_SHARE))
-        if standing.settled or self._given.size > MOST_POINTS:
-            return
-        self._proof.attempt(steps, run)
-        if self._proof.exhausted and not standing.settled and not run.expired():
-            self._refine()  # the gap lies in the paths that there was no time for
+            if self._relaxed.certain.all():
+                try_plain_tour(self._relaxed, standing, run.part(run.remaining() * PLAIN_TOUR_SHARE))
+        if standing.settled or run.expired() or self._given.size > MOST_POINTS:
+            return True
+        proof = self._proof = self._proof or Proof(self._relaxed, standing, self._engine)
+        self._relaxed = proof.attempt(self._relaxed, steps, run)
+        if standing.settled or run.expired() or self._fronts.complete():
+            return not proof.exhausted
+        # Once the optimistic legs are searched in full, what is left of the gap lies in the paths.
+        more = self._find_paths(math.inf if proof.exhausted else steps // STEPS_PER_PATH_LABEL)
+        if (more or self._fronts.complete()) and not run.expired():
+            self._take_paths()
+        return more or self._fronts.complete() or not proof.exhausted
 
     def _conflict_around(self, task: int, steps: int) -> Ints | None:
         return self._tester().around(task, steps, self._run.part(self._run.remaining() / 4))

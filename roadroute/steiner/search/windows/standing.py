@@ -7,6 +7,7 @@ import numpy as np
 
 from roadroute.steiner.outcome import BUILTIN
 from roadroute.steiner.problem import tolerance
+from roadroute.steiner.result import relative_gap
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.windows.instance import Instance
 from roadroute.steiner.search.windows.schedule import Tour, schedule
@@ -29,7 +30,8 @@ class Standing:
         if self.tour is None:
             return self._ceiling
         value = self.tour.value
-        return value - 0.999 if self._whole_numbers else value - tolerance(value)
+        below = value - tolerance(value)
+        return math.ceil(below) - 0.999 if self._whole_numbers else below
 
     @property
     def settled(self) -> bool:
@@ -40,16 +42,22 @@ class Standing:
     def bound(self) -> float:
         return self.tour.value if self.tour and self.settled else self._bound
 
-    def bound_by(self, relaxed: Instance) -> None:
-        """Bounds will come from this instance, which has a leg as good as any real one."""
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.tour.value, self.bound) or 0.0 if self.tour else math.inf
+
+    def bound_by(self, relaxed: Instance, *, real: bool) -> None:
+        """Bounds will come from this instance, whose legs are ``real`` or else at least as good."""
         values, heads = relaxed.leg_value, relaxed.task[relaxed.legs.head]
-        self._whole_numbers = bool((values == np.round(values)).all() and np.abs(values).max(initial=0) < 1e9)
+        self._whole_numbers = bool(
+            real and (values == np.round(values)).all() and np.abs(values).max(initial=0) < 1e9
+        )
         lowest = np.where(np.isin(np.arange(relaxed.size), relaxed.task[relaxed.required]), np.inf, 0.0)
         highest = np.zeros(relaxed.size)
         np.minimum.at(lowest, heads, values)
         np.maximum.at(highest, heads, values)
         self._ceiling = 1.001 * float(highest.sum()) + 1
-        self.raise_bound(float(lowest[1:].sum()))
+        self.raise_bound(math.inf if relaxed.hopeless.any() else float(lowest[1:].sum()))
 
     def offer(self, points: Sequence[int]) -> bool:
         """Take this order if it makes a better tour, or an equal one at less cost."""
