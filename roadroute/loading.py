@@ -84,7 +84,7 @@ class Streets:
         check_size(box, settings)
         if box == place.area([], settings):
             return self
-        self._grown[box] = self._grown.pop(box, None) or Streets(self.name, DownloadSource(box))
+        self._grown[box] = self._grown.pop(box, Streets(self.name, DownloadSource(box)))
         if len(self._grown) > _AREAS_KEPT:
             del self._grown[next(iter(self._grown))]
         return self._grown[box]

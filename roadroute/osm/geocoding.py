@@ -13,6 +13,7 @@ from roadroute.osm.house_numbers import numbers_in
 from roadroute.osm.location import Location, Precision
 from roadroute.osm.matching import Match, Matcher, ambiguous
 from roadroute.osm.nominatim import Hit
+from roadroute.osm.spelling import name_key
 from roadroute.progress import Listener, Progress
 from roadroute.settings.services import ServiceSettings
 from roadroute.stops.stop import Stop
@@ -41,7 +42,9 @@ class Geocoder:
         for count, text in enumerate(pending, 1):
             self.listener(Progress(f"Looking up address {count} of {len(pending)} that the map lacks"))
             try:
-                matches[text] = _better(matches[text], self._ask(text, cached_only=failure is not None))
+                matches[text] = _better(
+                    matches[text], self._ask(text, matches[text], cached_only=failure is not None)
+                )
             except ServiceError as error:
                 failure = failure or error
                 unasked.add(text)
@@ -49,7 +52,7 @@ class Geocoder:
             _go_without(stops, matches, unasked, failure)
         return matches
 
-    def _ask(self, text: str, cached_only: bool) -> Match:
+    def _ask(self, text: str, local: Match, cached_only: bool) -> Match:
         settings = self.settings.model_copy(update={"offline": True}) if cached_only else self.settings
         boxes = self.boxes()
         query = without_indoors(text)
@@ -57,7 +60,7 @@ class Geocoder:
             options = {"viewbox": ",".join(map(str, box)), "bounded": "1", "addressdetails": "1"}
             hits = nominatim.search(query, options, "an address", settings, self.listener)
             if hits := [hit for hit in hits if boxes[-1].holds(hit.lat, hit.lon)]:
-                return _judge(query, hits, self.matcher.home)
+                return _judge(query, hits, local, self.matcher.home)
         return Match()
 
 
@@ -83,7 +86,7 @@ def _better(local: Match, remote: Match) -> Match:
     return local if local.location or local.ambiguous or not (remote.location or remote.fault) else remote
 
 
-def _judge(query: str, hits: list[Hit], home: Outline | None) -> Match:
+def _judge(query: str, hits: list[Hit], local: Match, home: Outline | None) -> Match:
     """The best hit, unless another as good lies in another town."""
     hits = [hit for hit in hits if home and home.holds(hit.lat, hit.lon)] or hits
     found = [(hit, _location(query, hit)) for hit in hits]
@@ -95,8 +98,14 @@ def _judge(query: str, hits: list[Hit], home: Outline | None) -> Match:
     ]
     if elsewhere := {_town(hit): hit.name for hit in rivals if _town(hit) != _town(first)}:
         return ambiguous([first.name, *elsewhere.values()])
-    if rivals and not location.warning:
-        location = replace(location, warning=f"placed at {first.name}: {rivals[0].name} fits too")
+    doubt = f"{rivals[0].name} fits too" if rivals else ""
+    strays = not home.holds(first.lat, first.lon) if home else local.ambiguous
+    if strays and _town(first) and not _names_town(query, first):
+        if home and local.location and home.holds(local.location.lat, local.location.lon):
+            return local  # the street is here, and the number merely unmapped
+        doubt = "no town was given"
+    if doubt and not location.warning:
+        location = replace(location, warning=f"placed at {first.name}: {doubt}")
     return Match(location)
 
 
@@ -125,6 +134,11 @@ def _location(query: str, hit: Hit) -> Location:
 def _named(query: str, hit: Hit) -> bool:
     name = hit.name.partition(",")[0]
     return name != hit.address.get("house_number") and name.casefold() in query.casefold()
+
+
+def _names_town(query: str, hit: Hit) -> bool:
+    parts = (name_key(hit.address.get(key, "")) for key in (*_TOWN_KEYS, "suburb", "postcode"))
+    return any(part in name_key(query) for part in parts if part)
 
 
 def _town(hit: Hit) -> str:

@@ -36,7 +36,7 @@ class Towns:
         self.by_key: dict[str, list[Town]] = {}
         self.regions: set[str] = set()  # names that say nothing of where on this map an address is
         self._cities: set[str] = set()  # those that reach beyond the map, and have towns within them
-        self._outlines = defaultdict(list)
+        self._outlines: dict[str, list[Outline]] = defaultdict(list)
         self._bounded = []
         for town in sorted(towns, key=lambda town: (abs(town.level - _MUNICIPALITY), town.level)):
             if town.lines:

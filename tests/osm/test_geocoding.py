@@ -4,12 +4,12 @@ import os
 import pytest
 
 from roadroute.errors import ServiceError
-from roadroute.osm.area import Box
+from roadroute.osm.area import Box, Outline
 from roadroute.osm.geocoding import Geocoder
 from roadroute.progress import silent
 from roadroute.settings.services import ServiceSettings
 from roadroute.stops.stop import Stop
-from tests.osm.gazetteers import east_of, house, matcher, road
+from tests.osm.gazetteers import east_of, house, matcher, ring, road
 from tests.reference import shared
 from tests.standin import Reply, hit
 
@@ -79,6 +79,16 @@ def test_only_a_house_from_nominatim_beats_the_maps_street(server):
 def test_answers_from_two_towns_are_reported(server):
     server.results["Ried 5"] = [door(47, "5", "Vaduz"), door(47.05, "5", "Schaan")]
     assert "5, Ried, Vaduz; 5, Ried, Schaan" in look_up(server.urls, "Ried 5")[0].fault
+
+
+def test_a_house_in_the_next_town_is_not_taken_silently(server):
+    known = matcher(road("Ried", 0, 200), home=Outline([ring(-500, 500)]))
+    texts = ["Ried 5", "Ried 5, Schaan", "Bach 5"]
+    server.results = {text: [door(47.05, "5", "Schaan")] for text in texts}
+    at_home, named, unnamed = (match.location for match in look_up(server.urls, *texts, known=known))
+    assert (at_home.source, at_home.precision) == ("map", "street")
+    assert (named.source, named.warning) == ("nominatim", None)
+    assert "Schaan: no town was given" in unnamed.warning
 
 
 def test_rough_matches_do_when_nominatim_fails_and_it_is_not_asked_again(server, waits):
