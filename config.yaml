@@ -163,7 +163,7 @@ geocoder: auto
 # Between requests. The public server: at least 1, or 15 if scheduled.
 nominatim_pause_s: 1
 
-# The wait for an answer; longer in proportion for over 100 km².
+# The wait for an answer; longer in proportion for over 40 km².
 service_timeout_s: 40
 
 # How long to keep trying a busy server.

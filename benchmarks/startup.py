@@ -16,14 +16,14 @@ import sys, time
 from roadroute.cli import main
 from roadroute.steiner.search import tour
 
-def timed(*arguments, best_tour=tour.best_tour):
+def timed(*arguments, best_tour=tour.best_tour, **options):
     started = time.perf_counter()
     try:
-        return best_tour(*arguments)
+        return best_tour(*arguments, **options)
     finally:
         open("solver_s", "w").write(str(time.perf_counter() - started))
 
-sys.modules[tour.solve_tour.__module__].best_tour = timed
+tour.best_tour = timed
 main(sys.argv[1:])
 """
 
@@ -68,10 +68,12 @@ def plan_on_porto(stops: int, time_limit: float) -> tuple[float, float, float]:
 
 def networkx_trees_s(count: int) -> float:
     import networkx as nx
+    import osmnx
 
-    from benchmarks.loading import osmnx_graph
+    from benchmarks.loading import write_roads
 
-    graph = osmnx_graph("porto")
+    write_roads(shared("osm/porto.osm.pbf"), Path("roads.osm"))
+    graph = osmnx.truncate.largest_component(osmnx.graph_from_xml("roads.osm"), strongly=True)
     sources = list(graph)[:: len(graph) // count][:count]
     started = time.perf_counter()
     for source in sources:

@@ -5,21 +5,23 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.problem import tolerance
+from roadroute.steiner.problem import Graph, tolerance
 
 _CELLS_AT_ONCE = 4_000_000  # bounds the memory that the trees take
 
 
 class Dijkstra:
-    """Takes at most one arc between two nodes, sorted by tail and then head. Paths list their ``ids``."""
+    """``arcs`` are those to use: at most one between two nodes, sorted by tail and then head."""
 
-    def __init__(self, size: int, tail: Ints, head: Ints, weight: Floats, ids: Ints) -> None:
-        self._size = size
-        self._arcs = ids
-        self._keys = tail.astype(np.int64) * size + head
-        starts = np.searchsorted(tail, np.arange(size + 1))
+    def __init__(self, graph: Graph, arcs: Ints, weight: Floats) -> None:
+        self._size = graph.size
+        self._arcs = arcs
+        tail, head = graph.tail[arcs].astype(np.int64), graph.head[arcs]
+        self._keys = tail * graph.size + head
+        starts = np.searchsorted(tail, np.arange(graph.size + 1))
         # Built from its parts, the matrix keeps arcs of weight zero.
-        self._matrix = csr_array((weight, head.astype(np.int32), starts.astype(np.int32)), shape=(size, size))
+        parts = (weight[arcs].astype(np.float64), head.astype(np.int32), starts.astype(np.int32))
+        self._matrix = csr_array(parts, shape=(graph.size, graph.size))
 
     def table(self, nodes: Ints) -> Floats:
         step = max(1, _CELLS_AT_ONCE // self._size)
@@ -29,8 +31,8 @@ class Dijkstra:
     def sums(self, nodes: Ints, values: Floats) -> Floats:
         """For each two nodes, the sum of ``values`` over the arcs of their path."""
         table = np.empty((len(nodes), len(nodes)))
-        for row, source in enumerate(nodes):
-            distance, before = dijkstra(self._matrix, indices=source, return_predecessors=True)
+        for row, source in enumerate(nodes.tolist()):
+            distance, before = self._tree(source, np.inf)
             reached = np.flatnonzero(before >= 0)
             total = np.where(np.isfinite(distance), 0.0, np.inf)
             total[reached] = values[self._between(before[reached], reached)]
@@ -46,12 +48,15 @@ class Dijkstra:
         for source in np.unique(sources):
             wanted = np.flatnonzero(sources == source)
             furthest = float(costs[wanted].max())
-            _, before = dijkstra(
-                self._matrix, indices=source, limit=furthest + tolerance(furthest), return_predecessors=True
-            )
+            _, before = self._tree(int(source), furthest + tolerance(furthest))
             for pair in wanted.tolist():
                 found[pair] = self._path(before, int(source), int(targets[pair]))
         return [found[pair] for pair in range(len(sources))]
+
+    def _tree(self, source: int, limit: float) -> tuple[Floats, Ints]:
+        """Each node's distance, up to the limit, and the node before it, or a negative number."""
+        distance, before = dijkstra(self._matrix, indices=source, limit=limit, return_predecessors=True)
+        return distance, before
 
     def _path(self, before: Ints, source: int, target: int) -> Ints:
         backwards = [target]

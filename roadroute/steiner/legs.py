@@ -12,9 +12,9 @@ from roadroute.steiner.outcome import Call, Route
 from roadroute.steiner.problem import Graph, Problem
 
 Pairs = Sequence[tuple[int, int]]
-# Contracting the graph, and importing the compiler for it, pays only for many searches of many arcs.
-_CONTRACT_FROM_POINTS = 40
-_CONTRACT_FROM_WORK = 5_000_000
+# Importing the compiler pays only for many searches of many arcs.
+_COMPILED_FROM_POINTS = 40
+_COMPILED_FROM_WORK = 3_000_000
 
 
 class _Router(Protocol):
@@ -68,12 +68,12 @@ def _tabulate(graph: Graph, nodes: Ints, weight: Floats) -> _Table:
     router: _Router
     if graph.direct:
         router = _Direct(graph, arcs, weight)
-    elif len(nodes) >= _CONTRACT_FROM_POINTS and len(nodes) * len(arcs) >= _CONTRACT_FROM_WORK:
-        from roadroute.steiner.contraction import Contraction
+    elif len(nodes) >= _COMPILED_FROM_POINTS and len(nodes) * len(arcs) >= _COMPILED_FROM_WORK:
+        from roadroute.steiner.many_to_many import ManyToMany
 
-        router = Contraction(graph, arcs, weight, nodes)
+        router = ManyToMany(graph, arcs, weight)
     else:
-        router = Dijkstra(graph.size, graph.tail[arcs], graph.head[arcs], weight[arcs], arcs)
+        router = Dijkstra(graph, arcs, weight)
     return _Table(nodes, router.table(nodes), router)
 
 

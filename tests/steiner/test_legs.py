@@ -17,10 +17,10 @@ def sparse_graph(seed, size=120):
     return make_graph(size, [(u, v, rng.choice([0, 1, 2, 2.5, 7]), 1) for u, v in ends])
 
 
-@pytest.mark.parametrize("contract", [False, True])
+@pytest.mark.parametrize("compiled", [False, True])
 @pytest.mark.parametrize("seed", range(10))
-def test_costs_and_paths_agree_with_networkx(seed, contract, monkeypatch):
-    monkeypatch.setattr(legs, "_CONTRACT_FROM_WORK", 0 if contract else 10**12)
+def test_costs_and_paths_agree_with_networkx(seed, compiled, monkeypatch):
+    monkeypatch.setattr(legs, "_COMPILED_FROM_WORK", 0 if compiled else 10**12)
     graph = sparse_graph(seed, size=400)
     nodes = random.Random(seed).choices(range(graph.size), k=70)
     peer = nx.MultiDiGraph()
