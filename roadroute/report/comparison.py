@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import os
 from dataclasses import astuple, fields
 from pathlib import Path
 
@@ -12,15 +11,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from roadroute.errors import InputError
-from roadroute.files import write_atomically
+from roadroute.files import FilePath, check_outputs, write_together
+from roadroute.report.summary import LICENCE
 from roadroute.steiner.compare import Comparison, Row
 
 FORMATS = (".json", ".csv", ".png", ".svg", ".pdf")
-_LICENCE = (
-    "Gurobi's bundled licence is not for production use and forbids publishing its timings; "
-    "`solver: scip` avoids it."
-)
+_UNPUBLISHABLE = "That licence also forbids publishing timings."
 _COLUMNS = {
     "variables": ("Variables", "{:,}"),
     "constraints": ("Constraints", "{:,}"),
@@ -50,32 +46,20 @@ def print_comparison(comparison: Comparison, console: Console) -> None:
     for row in comparison.rows:
         notes.setdefault(row.note, []).append(row.model)
     lines += [f"{', '.join(models)}: {note}" for note, models in notes.items() if note]
-    for line in [*lines, _LICENCE] if comparison.bundled_licence else lines:
+    for line in [*lines, LICENCE, _UNPUBLISHABLE] if comparison.bundled_licence else lines:
         console.print(Text(line, "dim"))
 
 
-def check_comparison_path(path: str | os.PathLike[str]) -> None:
-    """Raise InputError unless a comparison could be saved there."""
-    target = Path(path).expanduser()
-    if target.suffix.lower() not in FORMATS:
-        raise InputError(f"{path}: a comparison is saved as one of {', '.join(FORMATS)}.")
-    if not target.parent.is_dir():
-        raise InputError(f"{path}: the folder does not exist.")
-
-
-def save_comparison(comparison: Comparison, path: str | os.PathLike[str]) -> None:
+def save_comparison(comparison: Comparison, path: FilePath) -> None:
     """Write the rows (.json, .csv) or a chart of them (.png, .svg, .pdf)."""
-    check_comparison_path(path)
+    check_outputs([path], [], FORMATS)
     target = Path(path).expanduser()
     suffix = target.suffix.lower()
     if suffix == ".json":
         content = (json.dumps(comparison.to_dict(), indent=2) + "\n").encode()
     else:
         content = _csv(comparison) if suffix == ".csv" else _chart(comparison, suffix[1:])
-    try:
-        write_atomically(target, content)
-    except OSError as error:
-        raise InputError(f"Could not write {path}: {error.strerror or error}.") from error
+    write_together({target: content})
 
 
 def _verdict(comparison: Comparison) -> str:

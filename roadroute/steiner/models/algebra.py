@@ -1,60 +1,85 @@
 """Arrays of linear expressions, so that a family of constraints is one statement.
 
-An expression knows its shape at once and makes its matrix only when asked. A model therefore has its
+An expression knows its shape at once and lists its terms only when asked. A model therefore has its
 size before any memory is spent on it.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from roadroute.arrays import Bools, Ints
+from roadroute.arrays import Bools, Floats, Ints
 
 Shape = tuple[int, ...]
 Constant = float | NDArray[Any]
 Index = Ints | Bools | slice | list[int]
 
 
+class Terms(NamedTuple):
+    """Each term adds ``coefficient`` times a variable to an entry. Variable -1 is the constant 1."""
+
+    entry: Ints
+    variable: Ints
+    coefficient: Floats
+
+
 class Linear:
-    """``matrix(width)`` has a row per entry, a column per variable, and a last one for the constant."""
+    """An array of expressions, whose entries are numbered row by row."""
 
     __array_ufunc__ = None  # NumPy then leaves ``array * expression`` to this class
 
-    def __init__(self, shape: Shape, matrix: Callable[[int], sparse.csr_array]) -> None:
+    def __init__(self, shape: Shape, terms: Callable[[], Terms]) -> None:
         self.shape = shape
         self.size = math.prod(shape)
-        self.matrix = matrix
+        self.terms = terms
 
     @staticmethod
     def of(value: "Linear | Constant") -> "Linear":
         if isinstance(value, Linear):
             return value
         array = np.asarray(value, dtype=float)
-
-        def matrix(width: int) -> sparse.csr_array:
-            return _matrix(array.ravel(), np.arange(array.size), width, (array.size, width + 1))
-
-        return Linear(array.shape, matrix)
+        entries = np.flatnonzero(array)
+        return Linear(array.shape, lambda: Terms(entries, np.full(len(entries), -1), array.ravel()[entries]))
 
     @staticmethod
     def variables(shape: Shape, first: int) -> "Linear":
         size = math.prod(shape)
-        return Linear(shape, lambda width: sparse.eye_array(size, width + 1, k=first, format="csr"))
+        return Linear(shape, lambda: Terms(np.arange(size), first + np.arange(size), np.ones(size)))
 
-    @staticmethod
-    def stack(blocks: Sequence["Linear"]) -> "Linear":
-        """Two-dimensional blocks, one under the other."""
-        shape = (sum(block.shape[0] for block in blocks), blocks[0].shape[1])
-        return Linear(shape, lambda width: sparse.vstack([b.matrix(width) for b in blocks], format="csr"))
+    def above(self, other: "Linear") -> "Linear":
+        """The rows of this, and then those of ``other``."""
+
+        def terms() -> Terms:
+            below = other.terms()
+            return _joined(self.terms(), below._replace(entry=below.entry + self.size))
+
+        return Linear((self.shape[0] + other.shape[0], *self.shape[1:]), terms)
+
+    def matrix(self, width: int) -> sparse.csr_array:
+        """A row per entry, a column for each of ``width`` variables, and a last one for the constant."""
+        entry, variable, coefficient = self.terms()
+        matrix = sparse.csr_array((coefficient, (entry, variable % (width + 1))), (self.size, width + 1))
+        matrix.eliminate_zeros()
+        return matrix
 
     def select(self, shape: Shape, choose: Callable[[Ints], Ints]) -> "Linear":
         """The entries whose numbers ``choose`` picks from the array of all their numbers."""
-        return Linear(shape, lambda width: self.matrix(width)[choose(_numbers(self.shape)).ravel()])
+
+        def terms() -> Terms:
+            entry, variable, coefficient = self.terms()
+            chosen, count = choose(_numbers(self.shape)).ravel(), np.bincount(entry, minlength=self.size)
+            new_entry = np.repeat(np.arange(len(chosen)), count[chosen])
+            # In order of entry, each entry's terms are one run, and a chosen entry takes its whole run.
+            shift = np.cumsum(count)[chosen] - np.cumsum(count[chosen])
+            taken = np.argsort(entry, kind="stable")[np.arange(len(new_entry)) + shift[new_entry]]
+            return Terms(new_entry, variable[taken], coefficient[taken])
+
+        return Linear(shape, terms)
 
     def rows(self, index: Index) -> "Linear":
         """Indexed along the first axis."""
@@ -67,7 +92,7 @@ class Linear:
         return self.select((*self.shape[:-1], count), lambda numbers: numbers[..., index])
 
     def column(self) -> "Linear":
-        return Linear((self.size, 1), self.matrix)
+        return Linear((self.size, 1), self.terms)
 
     def sum_by(self, group: Ints, groups: int) -> "Linear":
         """Sums along the last axis, each position going to its ``group``."""
@@ -80,13 +105,11 @@ class Linear:
         return self._gathered(shape, lambda numbers: np.expand_dims(numbers, axis))
 
     def _gathered(self, shape: Shape, target: Callable[[Ints], Ints]) -> "Linear":
-        def matrix(width: int) -> sparse.csr_array:
-            rows = np.broadcast_to(target(_numbers(shape)), self.shape).ravel()
-            return _matrix(1.0, rows, np.arange(self.size), (math.prod(shape), self.size)) @ self.matrix(
-                width
-            )
+        def terms() -> Terms:
+            own = self.terms()
+            return own._replace(entry=np.broadcast_to(target(_numbers(shape)), self.shape).ravel()[own.entry])
 
-        return Linear(shape, matrix)
+        return Linear(shape, terms)
 
     def _spread(self, shape: Shape) -> "Linear":
         return self if shape == self.shape else self.select(shape, lambda n: np.broadcast_to(n, shape))
@@ -94,19 +117,16 @@ class Linear:
     def __add__(self, other: "Linear | Constant") -> "Linear":
         term = Linear.of(other)
         shape = np.broadcast_shapes(self.shape, term.shape)
-        return Linear(shape, lambda w: self._spread(shape).matrix(w) + term._spread(shape).matrix(w))
+        return Linear(shape, lambda: _joined(self._spread(shape).terms(), term._spread(shape).terms()))
 
     def __mul__(self, factor: Constant) -> "Linear":
         shape = np.broadcast_shapes(self.shape, np.shape(factor))
 
-        def matrix(width: int) -> sparse.csr_array:
-            size = math.prod(shape)
-            scale = _matrix(
-                np.broadcast_to(factor, shape).ravel(), np.arange(size), np.arange(size), (size, size)
-            )
-            return scale @ self._spread(shape).matrix(width)
+        def terms() -> Terms:
+            entry, variable, coefficient = self._spread(shape).terms()
+            return Terms(entry, variable, coefficient * np.broadcast_to(factor, shape).ravel()[entry])
 
-        return Linear(shape, matrix)
+        return Linear(shape, terms)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -140,6 +160,5 @@ def _numbers(shape: Shape) -> Ints:
     return np.arange(math.prod(shape)).reshape(shape)
 
 
-def _matrix(entries: Constant, rows: Ints, columns: Ints | int, shape: tuple[int, int]) -> sparse.csr_array:
-    entries, rows, columns = np.broadcast_arrays(np.asarray(entries, dtype=float), rows, columns)
-    return sparse.csr_array((entries, (rows, columns)), shape=shape)
+def _joined(first: Terms, second: Terms) -> Terms:
+    return Terms(*map(np.concatenate, zip(first, second, strict=True)))

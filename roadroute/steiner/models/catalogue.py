@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from roadroute.errors import InputError, listing
 from roadroute.steiner.models import (
     classical,
@@ -70,7 +72,7 @@ def formulate(name: str, network: Network) -> Model:
 def _forbid_passing_through(model: Model) -> None:
     net, x = model.network, model.x
     visits = 0.5 * (net.into(x) + net.out_of(x) - net.is_depot - net.is_end)
-    served = net.at_nodes(model.y.at(net.stops.of_customer).sum_by(net.stops.of_customer, model.y.size))
+    served = net.at_nodes(np.bincount(net.stops.of_customer) * model.y)
     model.add("a matrix instance visits only to serve", visits <= served)
 
 
@@ -85,7 +87,7 @@ def unsupported(name: str, problem: Problem) -> list[str]:
     faults = {
         "several vehicles": bool(problem.vehicles),
         "time windows": not timed and any(customer.windows for customer in customers),
-        "a time to return by": not timed and problem.return_by < float("inf"),
+        "a time to return by": not timed and problem.return_by < np.inf,
         "several windows at one stop": timed and any(len(customer.windows) > 1 for customer in customers),
         "prizes": (timed or needs_matrix(name)) and problem.goal != "cost",
         "the order of stops (after)": problem.ordered,

@@ -25,16 +25,16 @@ def formulate(model: Model) -> None:
     s = model.variables((n, n), start=table.started)  # like y, by place in the order and by customer
 
     def from_service(per_customer: Linear, at_depot: Floats | Bools) -> Linear:
-        return Linear.stack([Linear.of(at_depot[None]), per_customer.sum_by(table.node, graph.size)])
+        return Linear.of(at_depot[None]).above(per_customer.sum_by(table.node, graph.size))
 
     def to_service(per_customer: Linear, at_end: Floats | Bools) -> Linear:
-        return Linear.stack([per_customer.sum_by(table.node, graph.size), Linear.of(at_end[None])])
+        return per_customer.sum_by(table.node, graph.size).above(Linear.of(at_end[None]))
 
     arriving = net.into(x) + from_service(y, net.is_depot)
     leaving = net.out_of(x) + to_service(y, net.is_end)
     time_in = net.into(g + t * x) + from_service(s + table.service * y, np.zeros(graph.size))
     time_out = net.out_of(g) + to_service(s, horizon * net.is_end)
-    served_next = Linear.stack([y.rows(slice(1, None)), Linear.of(np.zeros((1, n)))])
+    served_next = y.rows(slice(1, None)).above(Linear.of(np.zeros((1, n))))
 
     model.add("serve each customer once", y.sum(axis=0) == 1)
     model.add("serve one customer at a time", y.sum(axis=1) == 1)

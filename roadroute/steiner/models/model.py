@@ -91,5 +91,5 @@ class Model:
 
     def _rows(self, statement: Statement) -> Rows:
         matrix = statement.level.matrix(self.width)
-        constant = matrix[:, [self.width]].toarray().ravel()
+        constant = matrix @ np.append(np.zeros(self.width), 1.0)
         return Rows(matrix[:, : self.width], statement.lower - constant, statement.upper - constant)

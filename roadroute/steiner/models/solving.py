@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from roadroute.errors import InfeasibleError, SolverError, listing
+from roadroute.errors import SolverError, listing
 from roadroute.progress import Progress
 from roadroute.steiner.checker import WrongAnswer, replay
 from roadroute.steiner.models import staging
@@ -35,10 +35,7 @@ def solve_model(name: str, problem: Problem, run: Run) -> Outcome:
         staged = staging.reduced(name, problem, run)
     model = staged.model
     _refuse_too_large(name, model.size, run)
-    try:
-        start = staging.starting_route(staged, run)
-    except InfeasibleError:  # that is for the model to prove
-        start = None
+    start = staging.starting_route(staged, run)
     result = _solve(model, start, run)
     if result.status == "infeasible":
         raise explain(problem, run)

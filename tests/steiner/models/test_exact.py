@@ -7,9 +7,8 @@ import zlib
 import pytest
 
 from tests.steiner.brute import assert_exact, random_problem
+from tests.steiner.models.cases import STANDARD, STEINER
 
-STEINER = ["scf", "scf-basic", "mcf", "ts1", "ts2", "classical"]
-STANDARD = ["tsp-dfj", "tsp-mtz", "tsp-ts", "tsp-scf", "tsp-mcf"]
 VARIANTS = {
     "orienteering": {"prizes": True, "budget": True},
     "profitable": {"prizes": True, "capacity": True},
