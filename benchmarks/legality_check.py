@@ -112,7 +112,8 @@ class RawMap:
         found = [f"{fault}: way {step.way}" for step in steps if (fault := self.refusal(step))]
         for i, (step, onward) in enumerate(itertools.pairwise(steps)):
             back = (onward.tail, onward.head) == (step.head, step.tail)
-            if step.head != onward.tail:
+            # Two linked nodes at one position leave no trace in a line.
+            if onward.tail != step.head and not self.is_twin(step.head, onward.tail):
                 found.append(f"jump: node {step.head}")
             elif not back and self.blocked(step.head):
                 found.append(f"barrier: node {step.head}")
@@ -146,6 +147,10 @@ class RawMap:
             stopped[-1] |= bool((np.abs(np.array(stops) - b).max(axis=1) < 1.5e-5).any())
         return steps, stopped
 
+    def is_twin(self, node: int, other: int) -> bool:
+        linked = any(step.head == other and not self.refusal(step) for step in self.leaving[node])
+        return linked and self.points[node] == self.points[other]
+
     def permission(self, tags: dict[str, str], suffix: str = "") -> tuple[str, str]:
         """The most specific access tag."""
         keys = [key + end for key in [*KEYS[self.mode], "access"] for end in (suffix, "")]
@@ -178,10 +183,9 @@ class RawMap:
 
     def is_local(self, step: Step, services_through: bool = False) -> bool:
         tags = self.way_tags[step.way]
-        minor = ["track"] if services_through else ["track", "service"]
-        return self.permission(tags)[1] in FOR_STOPS or (
-            self.mode == "drive" and tags.get("highway") in minor
-        )
+        kinds = ["track"] if services_through else ["track", "service"]
+        minor = tags.get("highway") in kinds or tags.get("area") == "yes"
+        return self.permission(tags)[1] in FOR_STOPS or (self.mode == "drive" and minor)
 
     def onward(self, step: Step) -> list[Step]:
         """The legal next steps, turning round aside."""

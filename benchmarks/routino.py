@@ -66,7 +66,7 @@ class Routino:
         return line if line and (line[0], line[-1]) == (start, end) else None
 
     def nodes_along(self, rounded: list[Point]) -> list[Point]:
-        """Routino rounds positions, and stacked streets have nodes close together: these must also link up."""
+        """Routino rounds positions, and stacked streets have nodes close together, so they must link up."""
         paths: dict[int, list[Point]] = {}
         for index, near in enumerate(self.tree.query_ball_point(rounded, ROUNDING_DEGREES)):
             before = {step.head: path for node, path in paths.items() for step in self.raw.leaving[node]}

@@ -60,7 +60,7 @@ def _read(file: osmium.io.File) -> MapData:
 
 
 def read_objects(file: osmium.io.File, kinds: Any, *handlers: Any) -> Any:
-    processor = osmium.FileProcessor(file, kinds)
+    processor: Any = osmium.FileProcessor(file, kinds)
     for handler in handlers:
         processor.with_filter(handler)
     return (item for item in processor if item.visible)

@@ -87,7 +87,7 @@ def _point(node: Hashable, values: Mapping[str, Any]) -> _Point:
 
 
 def _edge(tail: int, head: int, values: Mapping[str, Any], points: Mapping[int, _Point]) -> _Edge:
-    geometry = values.get("geometry")
+    geometry: Any = values.get("geometry")
     line = [xy[:2] for xy in geometry.coords] if getattr(geometry, "geom_type", "") == "LineString" else []
     if line and math.dist(line[0], points[tail]) > math.dist(line[-1], points[tail]):
         line.reverse()

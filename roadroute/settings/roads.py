@@ -9,7 +9,7 @@ from roadroute.settings.section import Section
 
 Mode = Literal["drive", "bike", "walk"]
 _Speeds = dict[str, Annotated[float, Field(ge=0.1, le=300)]]
-_KMH = {
+_KMH: dict[str, dict[str, float]] = {
     "drive_kmh": {
         "motorway": 110,
         "motorway_link": 60,

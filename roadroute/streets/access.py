@@ -63,11 +63,10 @@ def way_access(tags: Tags, direction: str, settings: RoadSettings) -> Access:
     possible = kind in _BY_DEFAULT[mode] or kind in _IF_TAGGED[mode]
     if not possible or direction not in _directions(tags, mode) or (kind == "ferry" and not settings.ferries):
         return Access.CLOSED
-    if mode == "drive" and tags.get("area") == "yes":  # the outline of a square is not a lane
-        return Access.CLOSED
     access = _tagged(tags, usual, (f":{direction}", ""), settings)
     minor = kind == "track" or (kind == "service" and settings.service_roads == "stops")
-    return min(access, Access.LOCAL) if mode == "drive" and minor else access
+    square = tags.get("area") == "yes"  # its outline is no lane for through traffic
+    return min(access, Access.LOCAL) if mode == "drive" and (minor or square) else access
 
 
 def node_access(tags: Tags, settings: RoadSettings) -> Access:

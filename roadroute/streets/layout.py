@@ -65,19 +65,19 @@ class Layout:
         lon, lat, share = self.lon[points], self.lat[points], self.share[points]
         if (begin, end) != (0, 1):
             low, high = (1 - end, 1 - begin) if backward else (begin, end)
-            at = np.r_[low, share[(low + 1e-12 < share) & (share < high - 1e-12)], high]
+            at: Floats = np.r_[low, share[(low + 1e-12 < share) & (share < high - 1e-12)], high]
             lon, lat = np.interp(at, share, lon), np.interp(at, share, lat)
         return np.column_stack([lon, lat])[:: -1 if backward else 1]
 
     def street_name(self, street: int) -> str:
-        return self.names[self.name[street]]
+        return self.names[int(self.name[street])]
 
 
 def lay_out(data: MapData, settings: RoadSettings) -> Layout:
     """Apply the rules for ways and nodes to the map."""
     passages = [passage(tags, settings) for tags in data.tag_sets]
     access = np.array([rule.access for rule in passages], np.int8)
-    ways = np.flatnonzero(access.any(axis=1)[data.way_tags])
+    ways = np.flatnonzero(access[data.way_tags].any(axis=1))
     if not len(ways):
         raise InputError(f"The map has no street that is open in mode {settings.mode}.")
     way, first, last = _cut(data, ways)

@@ -6,7 +6,7 @@ else. So no penalty is needed to keep a tour off a short cut.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,8 +29,8 @@ class Moves(NamedTuple):
     end: Floats
     delay_s: Floats
 
-    def only(self, which: Bools | Ints) -> Self:
-        return self._make(column[which] for column in self)
+    def only(self, which: Bools | Ints) -> "Moves":
+        return Moves._make(column[which] for column in self)
 
 
 def legal_moves(network: Network, reach: Reach, doors: Sequence[Door]) -> Moves:
@@ -59,7 +59,9 @@ def _turns(network: Network, doors: Sequence[Door]) -> Moves:
         if isinstance(door, JunctionDoor):
             wait_s = turns.wait_s[turns.segment[list(door.arrivals)]].max()
             steps += [(shift + state, node, NOWHERE, 0) for state in door.arrivals]
-            steps += [(node, shift + state, turns.segment[state], wait_s) for state in door.departures]
+            for state in door.departures:
+                onto = turns.segment[state]
+                steps.append((node, shift + state, onto, wait_s + turns.boarding_s[onto]))
     columns = np.array(steps, float).reshape(-1, 4).T
     own = (turns.tail + shift, turns.head + shift, turns.segment[turns.head])
     tail, head, segment = (np.r_[old, new.astype(int)] for old, new in zip(own, columns[:3], strict=True))

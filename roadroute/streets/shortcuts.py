@@ -38,7 +38,7 @@ def contract(doors: int, tail: Ints, head: Ints, length_m: Floats, time_s: Float
     run, halves = np.arange(len(tail)), np.zeros((0, 2), np.int64)
     while True:
         keep = _undominated(tail, head, length_m, time_s)
-        tail, head, length_m, time_s, run = (column[keep] for column in (tail, head, length_m, time_s, run))
+        tail, head, run, length_m, time_s = tail[keep], head[keep], run[keep], length_m[keep], time_s[keep]
         highest = max(doors, tail.max(initial=0), head.max(initial=0))
         present = marked(int(highest) + 1, np.r_[np.arange(doors), tail, head])
         number, size = np.cumsum(present) - 1, int(present.sum())
@@ -66,7 +66,7 @@ def _undominated(tail: Ints, head: Ints, length_m: Floats, time_s: Floats) -> In
     rivals = arcs[parallel]
     arcs[parallel] = rivals[np.lexsort((time_s[rivals], length_m[rivals], key[rivals]))]
     shortest = arcs[np.flatnonzero(~repeat)[np.cumsum(~repeat) - 1]]
-    return arcs[~repeat | (time_s[arcs] < time_s[shortest])]
+    return np.compress(~repeat | (time_s[arcs] < time_s[shortest]), arcs)
 
 
 def _bypassable(size: int, doors: int, tail: Ints, head: Ints) -> Bools:

@@ -30,6 +30,7 @@ class Turns:
     no_u_turn: Bools  # a sign forbids turning round at its end
     exits: Ints  # legal turns at its end, turning round aside
     wait_s: Floats  # at the signal at its end
+    boarding_s: Floats  # before it, when coming from land
 
     @property
     def size(self) -> int:
@@ -54,19 +55,28 @@ def legal_turns(layout: Layout, forbidden: set[Run], settings: RoadSettings) -> 
     no_u_turn = marked(count, tail[back & signed])
 
     tail, head = tail[legal], head[legal]
-    wait_s = layout.signal * float(settings.signal_s)
-    delay_s = wait_s[tail] + _turning_s(layout, tail, head, arms[tail] > 2, settings)
+    wait_s = np.where(layout.signal, settings.signal_s, 0.0)
+    afloat = np.array([kind == "ferry" for kind in layout.kinds])[layout.kind].repeat(2)
+    boarding_s = np.where(afloat, settings.boarding_s, 0.0)
+    delay_s = wait_s[tail] + boarding_s[head] * ~afloat[tail]
+    delay_s += _turning_s(layout, tail, head, arms[tail] > 2, settings)
     turn, tail, head, segment, wary = _with_states(count, tail, head, forbidden)
     return Turns(
-        tail.astype(np.int32), head.astype(np.int32), delay_s[turn], segment, wary, no_u_turn, exits, wait_s
+        tail.astype(np.int32),
+        head.astype(np.int32),
+        delay_s[turn],
+        segment,
+        wary,
+        no_u_turn,
+        exits,
+        wait_s,
+        boarding_s,
     )
 
 
 def _turning_s(layout: Layout, tail: Ints, head: Ints, at_junction: Bools, settings: RoadSettings) -> Floats:
-    is_ferry = np.array([kind == "ferry" for kind in layout.kinds])[layout.kind]
-    delay_s: Floats = (is_ferry[head // 2] & ~is_ferry[tail // 2]) * float(settings.boarding_s)
     if settings.mode == "walk":
-        return delay_s
+        return np.zeros(len(tail))
     bearing = _bearings(layout)
     rightward = (bearing[head] - bearing[tail ^ 1]) % 360 - 180
     to_kerb = (rightward > 0) == (settings.driving_side == "right")
@@ -74,7 +84,7 @@ def _turning_s(layout: Layout, tail: Ints, head: Ints, at_junction: Bools, setti
     turning = at_junction & ~circling & (np.abs(rightward) > _STRAIGHT_DEGREES)
     u_turn_s = settings.u_turn_s if settings.mode == "drive" else settings.cross_turn_s
     cases = [head == tail ^ 1, turning & to_kerb, turning]
-    return delay_s + np.select(cases, [u_turn_s, settings.turn_s, settings.cross_turn_s], 0.0)
+    return np.select(cases, [u_turn_s, settings.turn_s, settings.cross_turn_s], 0.0)
 
 
 def _bearings(layout: Layout) -> Floats:

@@ -98,7 +98,13 @@ def test_a_stop_by_a_bollard_stays_on_its_own_side():
 
 @pytest.mark.parametrize(
     "tags",
-    ["access=destination", "motorcar=delivery", "highway=service", "highway=pedestrian,vehicle=delivery"],
+    [
+        "access=destination",
+        "motorcar=delivery",
+        "highway=service",
+        "highway=pedestrian,vehicle=delivery",
+        "area=yes",
+    ],
 )
 def test_a_local_street_serves_its_stops(tags):
     metres = bypass(tags).trip("s", (50, 5), (170, 5), "t").metres

@@ -116,3 +116,8 @@ def test_a_bend_is_not_a_turn():
 def test_ferries_take_their_own_time(duration, seconds):
     streets = bypass(f"route=ferry,motorcar=yes,duration={duration}", middle="barrier=no")
     assert streets.trip("s", "t", boarding_s=100).seconds[0, 1] == about(24 + 100 + seconds)
+
+
+def test_a_stop_on_the_pier_does_not_skip_boarding():
+    seconds = bypass("route=ferry,motorcar=yes").trip("a", "b", boarding_s=100).seconds
+    assert seconds[0, 1] == about(100 + 48)
