@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 from roadroute.report import wording
@@ -17,7 +18,8 @@ TRAVELLING = {"drive": "driving", "bike": "cycling", "walk": "walking"}
 
 
 def title(plan: Plan) -> str:
-    place = plan._place.title() if plan._place.islower() else plan._place
+    place = re.sub(r"(-latest)?(\.(osm|pbf|gz|bz2|xml|graphml))+$", "", plan._place)
+    place = place.title() if place.islower() else place
     return wording.one_line(plan._output.title or place or "Tour")
 
 

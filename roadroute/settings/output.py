@@ -9,10 +9,16 @@ from roadroute.settings.section import Section
 
 
 class OutputSettings(Section):
-    title: str | None = Field(None, description="The heading of the map and the sheets. Empty for the place.")
-    units: Literal["km", "miles"] = Field("km", description="km or miles, in all that people read.")
-    tiles: str | None = Field(None, description="A tile URL with {z}, {x} and {y}, offered as a map layer.")
-    tiles_credit: str | None = Field(None, description="The credit that the tiles' provider asks for.")
+    title: str | None = Field(
+        default=None, description="The heading of the map and the sheets. Empty for the place."
+    )
+    units: Literal["km", "miles"] = Field(default="km", description="km or miles, in all that people read.")
+    tiles: str | None = Field(
+        default=None, description="A tile URL with {z}, {x} and {y}, offered as a map layer."
+    )
+    tiles_credit: str | None = Field(
+        default=None, description="The credit that the tiles' provider asks for."
+    )
 
     @field_validator("tiles")
     @classmethod

@@ -58,7 +58,7 @@ class PlanMap(folium.Map):
     def render(self, **kwargs: Any) -> None:
         links = self.default_js, self.default_css
         self.default_js, self.default_css = map(self._needed, links)
-        super().render(**kwargs)
+        super().render(**kwargs)  # type: ignore[no-untyped-call]
         self.default_js, self.default_css = links
         figure, name = self.get_root(), self.get_name()
         glyphs = getattr(self, "glyphicons_css", "") if self._children else ""

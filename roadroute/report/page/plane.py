@@ -13,7 +13,8 @@ _MAX_LAT = 85.05
 def project(line: Floats) -> Floats:
     """(lon, lat) rows as (x, y) rows."""
     lat = np.radians(np.clip(line[:, 1], -_MAX_LAT, _MAX_LAT))
-    return np.column_stack([0.5 + line[:, 0] / 360, 0.5 - np.arcsinh(np.tan(lat)) / (2 * np.pi)]) * _WORLD
+    x, y = 0.5 + line[:, 0] / 360, 0.5 - np.arcsinh(np.tan(lat)) / (2 * np.pi)
+    return np.column_stack([x * _WORLD, y * _WORLD])
 
 
 def door_and_kerb(site: Site) -> Floats:
@@ -24,4 +25,4 @@ def steps(points: Floats) -> list[int]:
     """The first point and then the differences, flat: a third of the text of the points themselves."""
     whole = np.rint(points).astype(np.int64)
     whole[1:] -= whole[:-1].copy()
-    return whole.ravel().tolist()  # type: ignore[no-any-return]
+    return whole.ravel().tolist()

@@ -24,7 +24,7 @@ _TOLERANCE = 1.5  # pixels
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """A part of a leg that keeps one lane: 0 on the street's axis, else line widths to the right of it."""
+    """A part of a leg that keeps one lane, counted in line widths to the right of the street's axis."""
 
     lane: float
     points: Floats
@@ -114,7 +114,9 @@ def _tracks(trips: tuple[Trip, ...], side: int) -> list[Track]:
         drawn[ends] += 1
         oncoming = passes[ends[1], ends[0]]
         lanes = oncoming + passes[ends]
-        return side * (oncoming + drawn[ends] - (lanes + 1) / 2) * min(1, _MOST_LANES / lanes)
+        across = (oncoming + drawn[ends] - (lanes + 1) / 2) * min(1, _MOST_LANES / lanes)
+        # One-way passes keep to their side too, which parts the halves of a dual carriageway.
+        return side * (across if oncoming else across + 0.5)
 
     def runs(leg: Leg) -> list[Run]:
         lines = [(key, joined([s.line for s in same])) for key, same in groupby(leg.stretches, lane)]

@@ -2,6 +2,7 @@
 
 // With more pins in sight than this they are smaller, and one with no room shrinks to a dot.
 const crowd = (frame) => clamp((frame.width * frame.height) / 16000, 22, 60);
+const BLEED = 0.3; // how much more than the screen is drawn on each side, so that a drag shows no edge
 const NAMED = 25; // pins; with no more than these in sight, their names are written beside them
 
 class Scene {
@@ -55,7 +56,7 @@ class Scene {
     this.root.classList.toggle("rr-crowded", crowded);
     const placed = this.placePins(frame, room, crowded);
     this.drawLegs(frame, room);
-    if (placed.length <= NAMED) this.lines.append(...placed.flatMap((spot) => this.caption(spot, room)));
+    if (!crowded && placed.length <= NAMED) this.lines.append(...placed.flatMap((spot) => this.caption(spot, frame, room)));
     this.streets.paint(this.canvas, frame);
     this.names.replaceChildren(...this.streets.labels(frame, room));
     this.drawScale(this.metresPerUnit / frame.scale);
@@ -90,14 +91,15 @@ class Scene {
   }
 
   // The stop's name beside its pin, if there is a side where it covers nothing.
-  caption({ x, y, wide, tall, pin }, room) {
+  caption({ x, y, wide, tall, pin }, frame, room) {
     if (pin.rows.includes(this.selected)) return [];
     const letters = [...document.getElementById(pin.rows[0]).querySelector(".rr-name b").textContent];
     const name = letters.length > 30 ? `${letters.slice(0, 28).join("")}…` : letters.join("");
     const half = name.length * 3.4;
     const [aside, above] = [wide + half + 6, tall + 11];
     const spots = [[aside, 0], [-aside, 0], [0, -above], [0, above], [half, -above], [-half, -above], [half, above], [-half, above]];
-    const spot = spots.find(([dx, dy]) => room.free(room.cells([x + dx, y + dy], half - 2, 5)));
+    const onScreen = (centre) => Math.abs(centre - frame.width / 2) + half < frame.width / (2 + 4 * BLEED);
+    const spot = spots.find(([dx, dy]) => onScreen(x + dx) && room.free(room.cells([x + dx, y + dy], half - 2, 5)));
     if (!spot) return [];
     room.take(room.cells([x + spot[0], y + spot[1]], half + 4, 9));
     const side = Math.sign(spot[0]);

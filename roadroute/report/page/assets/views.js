@@ -1,6 +1,5 @@
 // Two ways to pan and zoom the scene: Leaflet, and a plain one for when Leaflet could not be loaded.
 
-const BLEED = 0.3; // how much more than the screen is drawn on each side, so that a drag shows no edge
 const [LEAST_SCALE, MOST_SCALE] = [2 ** -16, 1.5];
 
 class View {

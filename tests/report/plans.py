@@ -1,0 +1,144 @@
+"""Plans built by hand on a grid of 100 m blocks, driven at 10 m/s. Points are (east, north) in blocks."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from roadroute.osm.location import Location
+from roadroute.report.itinerary import Leg, Site, Skipped, Trip, Visit
+from roadroute.report.plan import Plan
+from roadroute.stops.stop import Stop, StopList
+from roadroute.streets.trace import BackdropStreet, Snap, Stretch
+
+HOUR = 3600
+AWKWARD = [
+    "back`tick",
+    "{{ 7*7 }}",
+    "Flat {#2",
+    "${x}",
+    "</script><script>window.ran=1</script>",
+    "C:\\2019",
+    "=1+1",
+    "<img src=x onerror=window.ran=1>",
+    '[bold]Café[/] "Ёж" & 東京\'s',
+    "<!--<script>",
+]
+
+
+def lon_lat(east, north):
+    return 24 + east * 100 / 55_597.5, 60 + north * 100 / 111_195
+
+
+def stretch(*points, name="", kind="residential", **more):
+    metres = 100 * sum(math.dist(a, b) for a, b in pairwise(points))
+    line = np.array([lon_lat(*point) for point in points])
+    return Stretch(line, metres, metres / 10, name, kind, **{"choices": 2} | more)
+
+
+def leg(origin, goal):
+    """First along the street, then along the avenue."""
+    (east, north), stretches = origin, []
+    while (east, north) != goal:
+        step = (np.sign(goal[0] - east), 0) if east != goal[0] else (0, np.sign(goal[1] - north))
+        name = f"Street {north}" if step[0] else f"Avenue {east}"
+        stretches.append(stretch((east, north), (east + step[0], north + step[1]), name=name))
+        east, north = east + int(step[0]), north + int(step[1])
+    return Leg(tuple(stretches))
+
+
+def site(name, point, *, found=None, **stop):
+    lon, lat = lon_lat(*point)
+    location = Location(lat + 0.00005, lon, **found or {})
+    return Site(Stop(name, lat=lat, lon=lon, **stop), location, Snap(lat, lon, 5.6, f"Street {point[1]}"))
+
+
+def call(name, point, window=None, **stop):
+    return site(name, point, **stop), point, window
+
+
+def trip(*calls, vehicle=1, name="", depart_s=8 * HOUR, open_end=False, depot=None):
+    depot = depot or site("Depot", (0, 0))
+    here, now, visits = (0, 0), depart_s, []
+    for where, point, window in calls:
+        way = leg(here, point)
+        arrive = now + way.drive_s
+        start = max(arrive, window[0]) if window else arrive
+        here, now = point, start + 60 * (where.stop.service or 0)
+        visits.append(Visit(where, way, arrive, start, now, (window,) if window else ()))
+    last = Leg(()) if open_end else leg(here, (0, 0))
+    return Trip(
+        vehicle, name, depot, depart_s, tuple(visits), last, None if open_end else depot, now + last.drive_s
+    )
+
+
+def plan_of(*trips, **fields):
+    cost = sum(one.distance_m for one in trips)
+    lines = range(-6, 9)
+    streets = [(stretch((-6, k), (8, k)).line, f"Street {k}") for k in lines]
+    streets += [(stretch((k, -6), (k, 8)).line, f"Avenue {k}") for k in lines]
+    usual = {"status": "optimal", "model": "auto", "solver": "scip", "warnings": (), "_skipped": ()}
+    usual |= {"objective": cost, "bound": cost, "gap": 0.0, "_cost": cost, "_prizes": 0.0, "_goal": "cost"}
+    usual |= {"_place": "Gridville", "_mode": "drive", "_minimize": "distance", "_stop_list": StopList(())}
+    usual["_backdrop"] = tuple(BackdropStreet(line, name, "residential") for line, name in streets)
+    return Plan(_trips=trips, **usual | fields)
+
+
+def row(name, number, **more):
+    return {"row": number, "source": {"Customer": name, "Id": f"00{number}", **more}}
+
+
+def round_of_three(**fields):
+    """1 km: a wait at the bakery, a doubtful match at the school, and a farm left out."""
+    doubt = {"precision": "street", "matched": "Street 2", "source": "map", "warning": "no number 9 there"}
+    window = (8.25 * HOUR, 9 * HOUR)
+    tour = trip(
+        call("Bakery", (3, 0), window, service=5, **row("Bakery", 4, Phone="+423 232 11 22")),
+        call("School", (3, 2), found=doubt, address="Street 2 9", **row("School", 3)),
+        call("Café", (1, 2), **row("Café", 5)),
+        depot=site("Depot", (0, 0), **row("Depot", 2)),
+    )
+    usual = {
+        "_skipped": (Skipped(site("Farm", (5, 4), **row("Farm", 6)), "it does not fit the budget"),),
+        "warnings": ("row 3 (School): no number 9 there",),
+        "_stop_list": StopList((), {"name": "Customer"}),
+        "_input_order_cost": 1600.0,
+    }
+    return plan_of(tour, **usual | fields)
+
+
+def fleet(**fields):
+    north = trip(call("Mill", (0, 3)), call("Inn", (2, 3)), name="North van")
+    west = trip(call("Dock", (-3, -1)), vehicle=3, name="West/East: [2]")
+    return plan_of(north, west, **{"_fleet": True, "_unused_vehicles": ("Spare",)} | fields)
+
+
+def awkward():
+    calls = [
+        call(name, (1 + k % 4, k // 4), **row(name, k, **{name: name})) for k, name in enumerate(AWKWARD)
+    ]
+    streets = tuple(
+        BackdropStreet(stretch((-6, -k / 3), (8, -k / 3)).line, n, "primary") for k, n in enumerate(AWKWARD)
+    )
+    everything = " ".join(AWKWARD)
+    return plan_of(trip(*calls), _place=everything, warnings=(everything,), _backdrop=streets)
+
+
+def overnight():
+    return plan_of(trip(call("Bar", (2, 0), (24.5 * HOUR, 26 * HOUR)), depart_s=22 * HOUR))
+
+
+SHAPES = {
+    "round": round_of_three,
+    "fleet": fleet,
+    "awkward": awkward,
+    "overnight": overnight,
+    "open": lambda: plan_of(trip(call("Mill", (0, 3)), open_end=True)),
+    "empty": lambda: plan_of(trip()),
+    "empty and open": lambda: plan_of(trip(open_end=True), _backdrop=()),
+    "at the depot": lambda: plan_of(trip(call("Next door", (0, 0), (-math.inf, 9 * HOUR)))),
+    "idle fleet": lambda: plan_of(_fleet=True, _unused_vehicles=("Van",)),
+    "no bound": lambda: round_of_three(
+        status="feasible", bound=-math.inf, gap=math.inf, _input_order_cost=math.inf
+    ),
+}
