@@ -21,7 +21,7 @@ _compiled: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
 def inlined(function: Function) -> Function:
-    """Mark a helper of a loop. It allocates nothing, and lives in the loop's own file."""
+    """Mark a helper of a loop. It allocates nothing. numba's cache watches the loop's file only."""
     _unregistered.append(function)
     return function
 

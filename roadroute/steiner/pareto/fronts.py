@@ -78,11 +78,11 @@ class Fronts:
         limit, before = np.full(self._whole.shape, -np.inf), self._entries
         np.maximum.at(limit, (self._place[:, None], self._place), room)
         self._whole |= (self._least_time > limit) | np.isinf(self._least_time)
-        for source in np.flatnonzero(~self._has_cheapest & ~self._whole.all(axis=1)):
+        for source in np.flatnonzero(~self._has_cheapest & ~self._whole.all(axis=1)).tolist():
             if not run.expired() and self._entries < MOST_ENTRIES:
                 self._add_cheapest(source)
         last_step = self._engine.steps + STEPS_PER_LABEL * labels
-        for source in np.flatnonzero(self._has_cheapest & ~self._whole.all(axis=1)):
+        for source in np.flatnonzero(self._has_cheapest & ~self._whole.all(axis=1)).tolist():
             if not run.expired() and self._entries < MOST_ENTRIES and self._engine.steps < last_step:
                 self._add_rest(source, limit[source])
         return self._entries > before
@@ -106,7 +106,8 @@ class Fronts:
             for index, tree in enumerate(trees)
             for path in np.flatnonzero((tree.target == self._place[head]) & (tree.time <= most_time))
         )
-        return trees[tree].arcs(int(path))
+        chosen: Tree = trees[tree]
+        return chosen.arcs(int(path))
 
     def arcs_within(self, room: Floats) -> Ints:
         """The arcs of every Pareto path that takes no longer than ``room`` allows its pair."""

@@ -28,22 +28,27 @@ class Conflicts:
 
     def __init__(self, instance: Instance, least_time: Floats, engine: Engine) -> None:
         tail, head = np.nonzero(np.isfinite(least_time))
-        free = replace(instance, budget=NEVER, capacity=NEVER, prize=np.zeros(instance.size), cost_weight=1.0)
-        self._instance = free.over(Paths(tail, head, least_time[tail, head], least_time[tail, head]))
+        paths = Paths(tail, head, np.zeros(len(tail)), least_time[tail, head])
+        self._instance = replace(instance, budget=NEVER, capacity=NEVER, prize=np.zeros(instance.size)).over(
+            paths
+        )
         self._engine = engine
         self._tasks = np.unique(instance.task[instance.required])[1:-1]
 
     def around(self, task: int, steps: int, run: Run) -> Ints | None:
         """A conflict among the tasks whose windows lie closest about this one's, if one can be proven."""
         instance, tasks = self._instance, self._tasks
+        if not len(tasks):
+            return None
         earliest, latest = instance.earliest, np.minimum(instance.latest, 1e12)
         span = np.maximum(latest[tasks], latest[task]) - np.minimum(earliest[tasks], earliest[task])
         order = np.lexsort((tasks != task, span))
         whole_spans = np.flatnonzero(np.diff(span[order], append=np.inf) > 0) + 1
         sizes = {min(len(tasks), round(1.5**power)) for power in range(1, 20)}
-        sizes |= {int(whole_spans[np.searchsorted(whole_spans, size)]) for size in sizes if size}
+        sizes |= {int(whole_spans[np.searchsorted(whole_spans, size)]) for size in sizes}
         for size in sorted(sizes):
-            if not run.expired() and self._clash(tasks[order[:size]], steps // 8, run):
+            affordable = size**3 <= steps and not run.expired()
+            if affordable and self._clash(tasks[order[:size]], steps // 8, run):
                 return tasks[order[:size]]
         return None
 
@@ -83,8 +88,9 @@ class Conflicts:
             return False
         network = Network(instance)
         sweeper = Sweeper(network, network.forward, network.whole_memory(), self._engine, run)
-        prices = Penalties.guess(instance).prices(network, network.forward, exact=True)
-        prices = prices._replace(value=0 * prices.value, forfeit=np.where(network.required, np.inf, 0.0))
+        prices = Penalties(np.zeros(instance.size + 2), (1.0, 1.0)).prices(
+            network, network.forward, exact=True
+        )
         swept = sweeper.sweep(prices, None, math.inf, steps)
         if swept.whole:
             return not swept.legs

@@ -35,11 +35,12 @@ class Heuristic:
             *np.zeros((2, size)),
         )
         self.resume_from([0, size - 1])
-        nearby = np.take_along_axis(setting.cheapest, setting.neighbours[:, :6], axis=1)
-        nearby = nearby[np.isfinite(nearby)]
-        self._leg_cost = (float(nearby.mean()) if len(nearby) else 0.0) or 1.0
+        leg_time, leg_cost = (
+            _typical(legs, setting.neighbours) for legs in (setting.quickest, setting.cheapest)
+        )
         # Where cost is no part of the value, a shorter route is still the one with room for more.
-        self._thrift = 0.0 if instance.cost_weight else 0.2 * (instance.prize.mean() or 1.0) / self._leg_cost
+        self._thrift = 0.0 if instance.cost_weight else 0.2 * (instance.prize.mean() or 1.0) / leg_cost
+        self._scales = np.array([0.3 * leg_time, leg_cost * (instance.cost_weight or 5 * self._thrift)])
         self._rank = _ranks(instance)
 
     def resume_from(self, points: Sequence[int]) -> None:
@@ -62,13 +63,12 @@ class Heuristic:
         """Cool once, over so many turns or the time left. The first few are made in any case."""
         state, size = self._state, self._instance.size
         batch = max(1, min(turns // 20, LONGEST_BATCH, 2_000_000 // size**2))
-        scale = self._leg_cost * (self._instance.cost_weight or 5 * self._thrift)
         self._engine.charge(3 * size**2)
         seconds = run.remaining()
         for done in range(0, turns, batch):
             time_spent = 1 - run.remaining() / seconds if 0 < seconds < math.inf else 0.0
-            heat = scale * HOTTEST * (COLDEST / HOTTEST) ** max(done / turns, time_spent)
-            arguments = self._setting, state, self._queues(batch), heat, float(self._thrift)
+            heats = self._scales * HOTTEST * (COLDEST / HOTTEST) ** max(done / turns, time_spent)
+            arguments = self._setting, state, self._queues(batch), heats, float(self._thrift)
             self._engine.charge(self._engine.call(rebuild, *arguments))
             if 0 < state.scores[CURRENT, MISSING] < math.inf:
                 missing = self.missing()
@@ -89,6 +89,12 @@ class Heuristic:
         leanings = np.array([_places(key[points]) for key in (width, -instance.prize, -self._state.absences)])
         keys = random.random((count, len(points))) + (random.random((count, 3)) ** 3 * 4) @ leanings
         return points[np.argsort(keys + 20 * self._rank[points], axis=1)]
+
+
+def _typical(legs: Floats, neighbours: Ints) -> float:
+    nearby = np.take_along_axis(legs, neighbours[:, :6], axis=1)
+    nearby = nearby[np.isfinite(nearby)]
+    return (float(nearby.mean()) if len(nearby) else 0.0) or 1.0
 
 
 def _places(keys: Floats) -> Floats:

@@ -87,7 +87,7 @@ class Instance:
         return matrix
 
     def keeping(self, legs: Bools) -> Self:
-        return replace(self, legs=Paths(*(column[legs] for column in self.legs)))
+        return replace(self, legs=Paths._make(column[legs] for column in self.legs))
 
     def over(self, paths: Paths) -> Self:
         """The same points, with these paths for legs."""

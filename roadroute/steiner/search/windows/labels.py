@@ -10,6 +10,7 @@ from typing import NamedTuple
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner.pareto.engine import inlined
 from roadroute.steiner.search.windows.instance import NEVER
+from roadroute.steiner.search.windows.waiting import first_start
 
 WORD_BITS = 62
 WORD = (1 << WORD_BITS) - 1
@@ -90,14 +91,6 @@ def _admits(masks: Masks, bits: Ints, label: int, point: int) -> bool:
         if held & masks.own[point, word] or masks.needs[point, word] & ~held:
             return False
     return True
-
-
-@inlined
-def _start(moves: Moves, point: int, arrive: float) -> float:
-    for window in range(moves.closes.shape[1]):
-        if arrive <= moves.closes[point, window]:
-            return max(arrive, moves.opens[point, window])
-    return math.inf
 
 
 @inlined
@@ -242,7 +235,7 @@ def extend(
                 continue
             if not _admits(masks, old.bits, parent, point):
                 continue
-            time = _start(moves, point, old.sums[parent, TIME] + moves.time[leg])
+            time = first_start(moves.opens, moves.closes, point, old.sums[parent, TIME] + moves.time[leg])
             spend, load = (
                 old.sums[parent, SPEND] + prices.spend[leg],
                 old.sums[parent, LOAD] + prices.load[leg],

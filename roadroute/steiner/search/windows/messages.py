@@ -37,9 +37,7 @@ def check_each_stop(problem: Problem, instance: Instance, least_time: Floats) ->
     """Raise InfeasibleError, naming them all, if some stops could not be served even on their own."""
     show, arrive = problem.show_time, least_time[0]
     due = show(problem.return_by) if math.isfinite(problem.return_by) else ""
-    if math.isinf(arrive[-1]):
-        raise InfeasibleError("No path leads from the depot to the end.")
-    if arrive[-1] > instance.latest[-1]:
+    if instance.latest[-1] < arrive[-1] < math.inf:
         raise InfeasibleError(
             f"The end cannot be reached by {due}: the earliest arrival is {show(arrive[-1])}."
         )
@@ -47,7 +45,9 @@ def check_each_stop(problem: Problem, instance: Instance, least_time: Floats) ->
     finish = start + instance.service + least_time[:, -1]
     servable = finish <= instance.latest[-1]
     faults = []
-    for point in np.flatnonzero(instance.required & ~np.isin(instance.task, instance.task[servable])):
+    for point in np.flatnonzero(
+        instance.required & ~np.isin(instance.task, instance.task[servable])
+    ).tolist():
         if not 0 < point < instance.size - 1:
             continue
         if math.isinf(arrive[point] + least_time[point, -1]):
@@ -62,11 +62,12 @@ def check_each_stop(problem: Problem, instance: Instance, least_time: Floats) ->
 
 
 def conflict(problem: Problem, points: Ints) -> InfeasibleError:
-    deadline = (
-        f" and ends by {problem.show_time(problem.return_by)}" if math.isfinite(problem.return_by) else ""
-    )
-    heading = f"No tour serves these stops within their windows{deadline}:"
-    return InfeasibleError(listing(heading, (_stop(problem, point) for point in points)))
+    heading = "No tour serves all of these stops"
+    if any(problem.customers[point - 1].windows for point in points):
+        heading += " within their windows"
+    if math.isfinite(problem.return_by):
+        heading += f" and ends by {problem.show_time(problem.return_by)}"
+    return InfeasibleError(listing(f"{heading}:", (_stop(problem, point) for point in points)))
 
 
 def no_tour(problem: Problem, instance: Instance) -> InfeasibleError:

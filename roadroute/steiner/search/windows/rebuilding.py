@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner.pareto.engine import inlined
+from roadroute.steiner.search.windows.waiting import first_start, last_start
 
 CURRENT, TRIAL, BEST = range(3)  # rows of State.routes, State.lengths and State.scores
 MISSING, VALUE, COST = range(3)  # columns of State.scores
@@ -60,22 +61,6 @@ def _draw(state: State) -> float:
 
 
 @inlined
-def _start(setting: Setting, point: int, arrive: float) -> float:
-    for window in range(setting.opens.shape[1]):
-        if arrive <= setting.closes[point, window]:
-            return max(arrive, setting.opens[point, window])
-    return math.inf
-
-
-@inlined
-def _last_start(setting: Setting, point: int, leave: float) -> float:
-    for window in range(setting.opens.shape[1] - 1, -1, -1):
-        if leave >= setting.opens[point, window]:
-            return min(leave, setting.closes[point, window])
-    return -math.inf
-
-
-@inlined
 def _first_place(setting: Setting, state: State, point: int) -> int:
     """The first position after all the point's leaders, or one past any route if a leader is absent."""
     place = 1
@@ -90,21 +75,45 @@ def _survey(setting: Setting, state: State) -> tuple[float, float]:
     """Time the trial route from both ends, and return the least that it spends, and its load."""
     routes, last = state.routes, state.lengths[TRIAL] - 1
     spend = load = state.earliest[0] = 0.0
-    state.latest[last] = _last_start(setting, routes[TRIAL, last], math.inf)
+    state.latest[last] = last_start(setting.opens, setting.closes, routes[TRIAL, last], math.inf)
     for at in range(1, last + 1):
         tail, head = routes[TRIAL, at - 1], routes[TRIAL, at]
-        state.earliest[at] = _start(setting, head, state.earliest[at - 1] + setting.quickest[tail, head])
+        state.earliest[at] = first_start(
+            setting.opens, setting.closes, head, state.earliest[at - 1] + setting.quickest[tail, head]
+        )
         state.position[head], state.served[setting.task[head]] = at, True
         spend += setting.cheapest[tail, head] + setting.visit_cost[head]
         load += setting.demand[head]
         tail, head = routes[TRIAL, last - at], routes[TRIAL, last - at + 1]
         leave = state.latest[last - at + 1] - setting.quickest[tail, head]
-        state.latest[last - at] = _last_start(setting, tail, leave)
+        state.latest[last - at] = last_start(setting.opens, setting.closes, tail, leave)
     return spend, load
 
 
 @inlined
-def _ruin(setting: Setting, state: State) -> None:
+def _cut(state: State, at: int) -> None:
+    """Mark a string of the current route, around this position, as gone."""
+    length = state.lengths[CURRENT]
+    count = 1 + int(_draw(state) * min(LONGEST_STRING, length / 2))
+    first = at - int(_draw(state) * count)
+    for gone in range(max(first, 1), min(first + count, length - 1)):
+        state.position[state.routes[CURRENT, gone]] = -1
+
+
+@inlined
+def _make_room(setting: Setting, state: State, point: int) -> None:
+    """Cut the current route at about a time when the point is open, going by the last trial's clock."""
+    at = min(state.lengths[CURRENT], state.lengths[TRIAL]) - 1
+    opens = first_start(setting.opens, setting.closes, point, 0.0)
+    closes = min(last_start(setting.opens, setting.closes, point, math.inf), max(opens, state.earliest[at]))
+    time = opens + (closes - opens) * (1.5 * _draw(state) - 0.25)
+    while at > 1 and state.earliest[at] > time:
+        at -= 1
+    _cut(state, at)
+
+
+@inlined
+def _ruin(setting: Setting, state: State, queues: Ints, turn: int) -> None:
     """The trial route is the current one less a few strings near one point, and what followed from them."""
     routes, length, size = state.routes, state.lengths[CURRENT], len(state.position)
     for point in range(size):
@@ -112,14 +121,17 @@ def _ruin(setting: Setting, state: State) -> None:
     for at in range(length):
         state.position[routes[CURRENT, at]] = at
     centre, strings = int(_draw(state) * size), 1 + int(_draw(state) * 3)
+    if _draw(state) < (0.8 if state.scores[CURRENT, MISSING] > 0 else 0.2):
+        for rank in range(queues.shape[1]):
+            if state.position[queues[turn, rank]] < 0:
+                centre, strings = queues[turn, rank], strings - 1
+                _make_room(setting, state, centre)
+                break
     for rank in range(setting.neighbours.shape[1]):
         at = state.position[setting.neighbours[centre, rank]]
         if at > 0 and strings > 0:
             strings -= 1
-            count = 1 + int(_draw(state) * min(LONGEST_STRING, length / 2))
-            first = at - int(_draw(state) * count)
-            for gone in range(max(first, 1), min(first + count, length - 1)):
-                state.position[routes[CURRENT, gone]] = -1
+            _cut(state, at)
     kept = 0
     for at in range(length):
         point = routes[CURRENT, at]
@@ -141,7 +153,9 @@ def _best_place(setting: Setting, state: State, point: int, spare: float, hurry:
         detour = weight[tail, point] + weight[point, head] - min(weight[tail, head], 1e18)
         if detour >= least:
             continue
-        start = _start(setting, point, state.earliest[at - 1] + setting.quickest[tail, point])
+        start = first_start(
+            setting.opens, setting.closes, point, state.earliest[at - 1] + setting.quickest[tail, point]
+        )
         if start + setting.quickest[point, head] > state.latest[at] or _draw(state) < BLINK:
             continue
         cost = setting.cheapest[tail, point] + setting.cheapest[point, head] - setting.cheapest[tail, head]
@@ -154,7 +168,7 @@ def _best_place(setting: Setting, state: State, point: int, spare: float, hurry:
 def _recreate(setting: Setting, state: State, queues: Ints, turn: int) -> int:
     """Insert the absent points in the order of a queue, where they fit and pay. Returns the steps."""
     spend, load = _survey(setting, state)
-    hurry = state.scores[CURRENT, MISSING] > 0 and _draw(state) < 0.7
+    hurry = state.scores[CURRENT, MISSING] > 0 and _draw(state) < 0.9
     generous = _draw(state) < 0.2  # a far cluster pays only once several of its stops are served
     steps = 0
     for rank in range(queues.shape[1]):
@@ -178,7 +192,7 @@ def _recreate(setting: Setting, state: State, queues: Ints, turn: int) -> int:
 @inlined
 def _score(setting: Setting, state: State) -> bool:
     """Score the trial route, and say whether it keeps to the windows and the budget."""
-    time = cost = prizes = visits = missing = 0.0
+    time = cost = prizes = visits = missing = driving = 0.0
     for at in range(1, state.lengths[TRIAL]):
         head = state.routes[TRIAL, at]
         pair = state.routes[TRIAL, at - 1] * len(state.position) + head
@@ -187,13 +201,18 @@ def _score(setting: Setting, state: State) -> bool:
             leg -= 1
         if leg < setting.pair_first[pair]:
             return False
-        time, cost = _start(setting, head, time + setting.leg_time[leg]), cost + setting.leg_cost[leg]
+        time, cost = (
+            first_start(setting.opens, setting.closes, head, time + setting.leg_time[leg]),
+            cost + setting.leg_cost[leg],
+        )
+        driving += setting.leg_time[setting.pair_first[pair]]
         prizes, visits = prizes + setting.prize[head], visits + setting.visit_cost[head]
     for task in range(len(state.served)):
         if setting.task[task] == task and setting.required[task] and not state.served[task]:
             missing += state.absences[task]
     state.scores[TRIAL, MISSING], state.scores[TRIAL, COST] = missing, cost
-    state.scores[TRIAL, VALUE] = setting.cost_weight * cost - prizes
+    # Until every required task is in, the better route is the one that leaves more time.
+    state.scores[TRIAL, VALUE] = driving if missing else setting.cost_weight * cost - prizes
     return cost + visits <= setting.budget
 
 
@@ -218,16 +237,20 @@ def _excess(state: State, row: int, thrift: float) -> float:
     return excess
 
 
-def rebuild(setting: Setting, state: State, queues: Ints, heat: float, thrift: float) -> int:
-    """Ruin and recreate once for each row of ``queues``, annealing at ``heat``. Returns the steps."""
+def rebuild(setting: Setting, state: State, queues: Ints, heats: Floats, thrift: float) -> int:
+    """Ruin and recreate once for each row of ``queues``, and return the steps.
+
+    It anneals at ``heats[0]`` while tasks are missing, and at ``heats[1]`` after.
+    """
     steps = 0
     for turn in range(len(queues)):
-        _ruin(setting, state)
+        _ruin(setting, state, queues, turn)
         steps += _recreate(setting, state, queues, turn) + 8 * len(state.position)
         if not _score(setting, state):
             continue
         if state.scores[TRIAL, MISSING] == 0 and _excess(state, BEST, 1e-9 * thrift) < 0:
             _adopt(state, BEST)
-        if _excess(state, CURRENT, thrift) <= -heat * math.log(_draw(state)):
+        whole = state.scores[TRIAL, MISSING] == 0
+        if _excess(state, CURRENT, thrift * whole) <= -heats[int(whole)] * math.log(_draw(state)):
             _adopt(state, CURRENT)
     return steps

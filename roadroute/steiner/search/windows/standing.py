@@ -46,11 +46,14 @@ class Standing:
     def gap(self) -> float:
         return relative_gap(self.tour.value, self.bound) or 0.0 if self.tour else math.inf
 
-    def bound_by(self, relaxed: Instance, *, real: bool) -> None:
-        """Bounds will come from this instance, whose legs are ``real`` or else at least as good."""
+    def rest_on(self, real: Instance, relaxed: Instance, *, complete: bool) -> None:
+        """From now on tours come from one, and bounds from the other, whose legs are real if ``complete``."""
+        self.instance = real
+        if self.tour:
+            self.offer(self.tour.points)
         values, heads = relaxed.leg_value, relaxed.task[relaxed.legs.head]
         self._whole_numbers = bool(
-            real and (values == np.round(values)).all() and np.abs(values).max(initial=0) < 1e9
+            complete and (values == np.round(values)).all() and np.abs(values).max(initial=0) < 1e9
         )
         lowest = np.where(np.isin(np.arange(relaxed.size), relaxed.task[relaxed.required]), np.inf, 0.0)
         highest = np.zeros(relaxed.size)

@@ -145,7 +145,7 @@ class Sweeper:
             order = np.argsort(estimates, kind="stable")[: np.isfinite(estimates).sum()]
             if len(order) > width:
                 dropped, order = min(dropped, float(estimates[order[int(width)]])), order[: int(width)]
-            kept = Labels(*(column.take(order, axis=0) for column in new))
+            kept = Labels._make(column.take(order, axis=0) for column in new)
         return kept, dropped
 
     def _walk(self, trail: list[Ints], label: int) -> list[int]:
