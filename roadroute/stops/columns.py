@@ -71,13 +71,12 @@ def match_headers(table: Table, lexicon: Lexicon, columns: Columns, remedy: str)
             columns[meaning.name] = found
     for column in unused(table, columns):
         header = table.header[column]
-        if (slip := lexicon.misspelt(header)) and not header.startswith("#"):
-            taken = {split_header(table.header[c])[1] for c in columns.get(slip[0].name, ())}
-            if split_header(header)[1] not in taken:
-                faults.append(
-                    f"the column {header!r} looks like a misspelt {slip[1]!r}. Correct it, or if it is "
-                    f"just another column, {remedy.format(header=header)}"
-                )
+        slip = lexicon.misspelt(header)
+        if slip and not header.startswith("#") and (slip[0].strict or slip[0].name not in columns):
+            faults.append(
+                f"the column {header!r} looks like a misspelt {slip[1]!r}. Correct it, or if it is "
+                f"just another column, {remedy.format(header=header)}"
+            )
     return faults
 
 
@@ -86,8 +85,9 @@ def _called(table: Table, meaning: Meaning, keys: Sequence[str], columns: Column
     ranked = []
     for column in unused(table, columns):
         key, number = split_header(table.header[column])
-        if key in keys and (number == 1 or meaning.numbered):
-            ranked.append((number, keys.index(key), column))
+        phrased = keys is meaning.loose_keys and meaning.is_phrased(table.header[column])
+        if (key in keys or phrased) and (number == 1 or meaning.numbered):
+            ranked.append((number, [*keys, key].index(key), column))
     found: dict[int, list[int]] = {}
     for number, _, column in sorted(ranked):
         found.setdefault(number, []).append(column)

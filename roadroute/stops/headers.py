@@ -61,6 +61,10 @@ class Lexicon:
         headers = [text for cell in cells if isinstance(cell, str) and (text := text_of(cell))]
         named = {key_of(name) for name in self.named}
         found = {self._known.get(split_header(header)[0]) for header in headers} - {None}
+        # Kansas City is phrased like a header too, so only words that no address has can count.
+        phrased = {meaning.name for meaning in self.meanings if any(map(meaning.is_phrased, headers))}
+        telling = len(headers) > 1 and ("address" in phrased or {"lat", "lon"} <= phrased)
+        found |= phrased if telling else set()
         found |= {slip[0].name for header in headers if (slip := self.misspelt(header))}
         mentioned = sum(key_of(header) in named for header in headers)
         score = len(found) + 2 * mentioned + len(found & set(self.anchors))
@@ -68,7 +72,11 @@ class Lexicon:
         keys = {split_header(header)[0]: header for header in headers}
         numbers = any(re.search(r"\d", header) for key, header in keys.items() if key not in self._known)
         numbers |= any(not isinstance(cell, str | None) for cell in cells)
-        sure = mentioned or any(keys.keys() & m.spellings for m in self.meanings if m.name in self.anchors)
+        sure = (
+            mentioned
+            or telling
+            or any(keys.keys() & m.spellings for m in self.meanings if m.name in self.anchors)
+        )
         return score if score >= (4 if numbers and not sure else 2) else 0
 
     def find(self, rows: Sequence[Row]) -> int | None:

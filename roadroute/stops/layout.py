@@ -8,7 +8,7 @@ from roadroute.settings.lists import ListSettings
 from roadroute.stops.cells import text_of
 from roadroute.stops.columns import OTHER, Columns, match_headers, named_columns, unused
 from roadroute.stops.grid import Row
-from roadroute.stops.headers import Lexicon
+from roadroute.stops.headers import Lexicon, split_header
 from roadroute.stops.table import Table
 from roadroute.stops.vocabulary import STOP_MEANINGS, is_clock, is_degrees, is_position, is_window, key_of
 
@@ -35,7 +35,7 @@ def lay_out(table: Table, lexicon: Lexicon, settings: ListSettings) -> Columns:
     faults = []
     if table.headed:
         faults = match_headers(table, lexicon, columns, "pass --column 'other={header}'")
-        _drop_doubtful(table, columns, set(settings.columns))
+        _drop_doubtful(table, columns, {*settings.columns, *table.fixed})
     if not faults and not any(columns.get(place) for place in _PLACES):
         _guess_from_cells(table, columns)
     faults = faults or _missing_place(table, columns)
@@ -71,6 +71,9 @@ def _take_unknown_header(table: Table) -> None:
     """A full first row with no digit, above rows that all have some, is a header in unknown words."""
     first = [text_of(cell) for cell in table.rows[0].cells]
     rest = table.rows[1:]
+    if key_of("".join(first)) in ("name", "stop", "stops", "place", "places", "locations") and rest:
+        table.rows = rest  # the heading of plain lines
+        return
     if len(set(first)) == len(first) > 1 and all(first) and not any(map(_has_digit, first)) and rest:
         prose = table.separator == "," and str(table.rows[0].cells[1]).startswith(" ")
         if not prose and all(any(map(_has_digit, row.cells)) for row in rest):
@@ -93,6 +96,8 @@ def _drop_doubtful(table: Table, columns: Columns, named: set[str]) -> None:
         doubtful |= {axis for axis in ("lat", "lon") if _is_loose(table, columns, axis)}
     if columns.get("street") and _is_loose(table, columns, "address"):
         doubtful.add("address")
+    elif columns.get("address") and _is_loose(table, columns, "street"):
+        doubtful.add("street")
     if columns.get("opens") and columns.get("closes") and _is_loose(table, columns, "window"):
         doubtful.add("window")
     for meaning in doubtful - named:
@@ -100,8 +105,8 @@ def _drop_doubtful(table: Table, columns: Columns, named: set[str]) -> None:
 
 
 def _is_loose(table: Table, columns: Columns, name: str) -> bool:
-    loose_keys = next(meaning.loose_keys for meaning in STOP_MEANINGS if meaning.name == name)
-    return any(key_of(table.header[column]) in loose_keys for column in columns.get(name, ()))
+    words = next(meaning.spellings for meaning in STOP_MEANINGS if meaning.name == name)
+    return any(split_header(table.header[column])[0] not in words for column in columns.get(name, ()))
 
 
 def _holds_house_numbers(table: Table, column: int, street: int) -> bool:
@@ -201,15 +206,22 @@ def _fall_back_on_a_name(table: Table, columns: Columns) -> None:
 
 def _warn_of_unread(table: Table, columns: Columns) -> None:
     timed = any(columns.get(meaning) for meaning in _TIMES)
-    hours = next(meaning.loose_keys for meaning in STOP_MEANINGS if meaning.name == "window")
+    hinted = {
+        key
+        for meaning in STOP_MEANINGS
+        if meaning.name in (*_TIMES, "service", "prize", "demand") and not columns.get(meaning.name)
+        for key in meaning.loose_keys
+    }
     for column in unused(table, columns):
         header = table.header[column]
         if not table.headed and table.values(column):
             table.warnings.append(f"With no header, {header} is not used; add a header or pass --column.")
-        elif (key_of(header) in hours and _most(table, column, _has_digit) and not table.fixed) or (
-            not timed and not table.fixed and _most(table, column, _is_time)
+        elif table.fixed and key_of(header) == "time":  # when a GPS recorded the point
+            continue
+        elif (key_of(header) in hinted and any(map(_has_digit, table.values(column)))) or (
+            not timed and _most(table, column, _is_time)
         ):
             table.warnings.append(
-                f"The times in the column {header!r} are not used. If they are windows, pass --column "
-                f"with opens, closes or window; otherwise --column 'other={header}' silences this."
+                f"The column {header!r} is not used. If it holds windows or amounts, name it with "
+                f"--column; otherwise --column 'other={header}' silences this."
             )

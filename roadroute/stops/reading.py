@@ -66,6 +66,8 @@ def _read_table(grids: list[Grid], settings: ListSettings, path: Path | None) ->
     columns = lay_out(table, lexicon, settings)
     reader = RowReader(table, columns)
     stops = tuple(stop for row in table.rows if (stop := reader.read(row)))
+    if not stops and len(table.rows) > 1:
+        reader.faults.append("If a column means something else, pass --column other=HEADER.")
     order = ["name", *(meaning.name for meaning in STOP_MEANINGS)]
     taken = {name: " + ".join(table.header[c] for c in columns[name]) for name in order if name in columns}
     return StopList(stops, taken, (*table.warnings, *reader.warnings()), path), reader.faults

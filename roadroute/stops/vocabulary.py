@@ -13,6 +13,7 @@ from roadroute.stops.quantities import parse_amount, parse_minutes
 from roadroute.stops.windows import is_range, parse_ranges
 
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "æ": "ae", "œ": "oe", "đ": "d", "ı": "i"})
+_ELSEWHERE = re.compile(r"mail|bill|invoice|rechnung|web|\bip\b|sender|origin|home town")
 
 
 def key_of(header: str) -> str:
@@ -31,6 +32,11 @@ class Meaning:
     fits: Callable[[object], bool] = lambda _: True
     numbered: bool = False  # opens2 and opens3 hold further values
     strict: bool = True  # a misspelt header, or two columns for it, is an error
+    phrase: str = ""  # a pattern that finds it, as loosely, among the words of a longer header
+
+    def is_phrased(self, header: str) -> bool:
+        words = " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))).lower()
+        return bool(self.phrase and re.search(self.phrase, words) and not _ELSEWHERE.search(words))
 
     @cached_property
     def spellings(self) -> dict[str, str]:
@@ -99,6 +105,7 @@ STOP_MEANINGS = (
         "breddegrad широта gps_lat gps_latitude lat_deg",
         "y breite y_coord point_y ycoord",
         is_degrees,
+        phrase=r"\blat(itude)?\b",
     ),
     Meaning(
         "lon",
@@ -106,6 +113,7 @@ STOP_MEANINGS = (
         "długość_geograficzna længdegrad долгота gps_lon gps_lng gps_longitude lon_deg",
         "x länge x_coord point_x xcoord",
         is_degrees,
+        phrase=r"\b(lon|lng|long$|longitude)\b",
     ),
     Meaning(
         "position",
@@ -115,13 +123,18 @@ STOP_MEANINGS = (
         "coordonnées coordenadas coördinaten współrzędne koordinater standort",
         is_position,
     ),
-    Meaning("street", _STREET, numbered=True),
+    Meaning("street", _STREET, numbered=True, phrase=r"\b(street|straße|strasse)$"),
     Meaning(
-        "address", _ADDRESS, "location destination standort ziel lieu ubicación locatie", _is_wordy, True
+        "address",
+        _ADDRESS,
+        "location destination standort ziel lieu ubicación locatie",
+        _is_wordy,
+        True,
+        phrase=r"(\baddr|address|adresse)( line)?$",
     ),
     Meaning("house_number", _HOUSE, "number no nr num n nummer numéro número numer house"),
-    Meaning("postcode", _POSTCODE, strict=False),
-    Meaning("town", _TOWN, "by place", _is_wordy, strict=False),
+    Meaning("postcode", _POSTCODE, strict=False, phrase=r"\b(zip|zip ?code|post(al)? ?code|plz)$"),
+    Meaning("town", _TOWN, "by place", _is_wordy, strict=False, phrase=r"\b(city|town|ort)$"),
     Meaning("region", "", "state province county bundesland provincia", _is_wordy, strict=False),
     Meaning("country", "addr:country land pays país paese kraj maa страна", strict=False),
     Meaning(

@@ -10,7 +10,7 @@ from roadroute.steiner.dispatch import solve_problem
 from roadroute.steiner.problem import Customer, Problem, Vehicle
 from roadroute.steiner.run import Run
 from roadroute.steiner.search import fleet
-from roadroute.steiner.search.fleet import enumeration, heuristic, partition
+from roadroute.steiner.search.fleet import heuristic, partition, proof
 from tests.steiner.brute import assert_exact, brute_force, make_graph, random_problem
 
 
@@ -68,7 +68,7 @@ def test_listed_routes_match_brute_force(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(120, 200))
 def test_branch_and_cut_matches_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(enumeration, "MOST_LABELS", -1)
+    monkeypatch.setattr(proof, "_MOST_LABELS", (-1, -1))
     assert_exact(mixed_problem(seed, 6), solver="scip" if seed % 2 else "auto")
 
 
@@ -87,7 +87,7 @@ def test_the_search_alone_finds_the_plans_and_claims_no_proof(no_proof):
 def test_the_two_proofs_agree_beyond_brute_force(seed, monkeypatch):
     problem = plane(14, 4, seed, capacity=10)
     listed = solve(problem, solver="scip")
-    monkeypatch.setattr(enumeration, "MOST_LABELS", -1)
+    monkeypatch.setattr(proof, "_MOST_LABELS", (-1, -1))
     branched = solve(problem, solver="scip")
     assert (listed.status, branched.status) == ("optimal", "optimal")
     assert listed.objective == pytest.approx(branched.objective)

@@ -192,15 +192,31 @@ def test_lists_may_mix_their_kinds():
     ("name", "count", "columns"),
     [
         ("helsinki_addresses.txt", 34, "address=addr"),
-        ("beira_health_deliveries.csv", 19, "name=ID,lat=Lat,lon=Lon,opens=Open_From,closes=Open_To,demand=Needed_Amount"),
-        ("chicago_flu_clinics.csv", 304, "name=Facility Name,lat=Latitude,lon=Longitude,street=Street1 + Street2,"
-         "postcode=Postal Code,town=City,region=State,country=Country,opens=Begin Time,closes=End Time,date=Begin Date"),
-        ("flensburg_schools.csv", 30, "name=Schulname,lat=Lat,lon=Lon,street=Straße,house_number=Hausnummer,"
-         "postcode=PLZ,town=City"),
-        ("nyc_evacuation_centers.xlsx", 64, "name=EC_Name,address=ADDRESS,postcode=ZIP_CODE,town=CITY,region=STATE"),
+        (
+            "beira_health_deliveries.csv",
+            19,
+            "name=ID,lat=Lat,lon=Lon,opens=Open_From,closes=Open_To,demand=Needed_Amount",
+        ),
+        (
+            "chicago_flu_clinics.csv",
+            304,
+            "name=Facility Name,lat=Latitude,lon=Longitude,street=Street1 + Street2,"
+            "postcode=Postal Code,town=City,region=State,country=Country,"
+            "opens=Begin Time,closes=End Time,date=Begin Date",
+        ),
+        (
+            "flensburg_schools.csv",
+            30,
+            "name=Schulname,lat=Lat,lon=Lon,street=Straße,house_number=Hausnummer,postcode=PLZ,town=City",
+        ),
+        (
+            "nyc_evacuation_centers.xlsx",
+            64,
+            "name=EC_Name,address=ADDRESS,postcode=ZIP_CODE,town=CITY,region=STATE",
+        ),
         ("liechtenstein_supermarkets.gpx", 16, "name=name,lat=lat,lon=lon"),
     ],
-)  # fmt: skip
+)
 def test_real_lists(name, count, columns):
     listed = read(shared(f"stoplists/{name}"))
     assert (len(listed.stops), listed.columns) == (

@@ -98,20 +98,35 @@ def test_one_address_to_a_line_keeps_its_commas(header):
         ("47.14, 9.52\n47.2, 9.5", ("", None, 47.14, 9.52, ())),
         ("139.7,35.6\n139.8,35.7", ("", None, 35.6, 139.7, ())),
         ("Depot;47,14;9,52\nShop;47,2;9,5", ("Depot", None, 47.14, 9.52, ())),
-        ('Depot,"Ring 1, Vaduz",9:00,12:00\nShop,Au 2,10:00,11:00', ("Depot", "Ring 1, Vaduz", None, None, ((32400, 43200),))),
+        (
+            'Depot,"Ring 1, Vaduz",9:00,12:00\nShop,Au 2,10:00,11:00',
+            ("Depot", "Ring 1, Vaduz", None, None, ((32400, 43200),)),
+        ),
         ("Ring;1;9490;Vaduz\nAu;2;9494;Schaan", ("", "Ring 1, 9490, Vaduz", None, None, ())),
         ("Wer,Wo\nDepot,Ring 1\nShop,Gasse 2", ("Depot", "Ring 1", None, None, ())),
         ('name,"(lat, lon)"\nA,"(47.14, 9.52)"\nB,"(47.2, 9.5)"', ("A", None, 47.14, 9.52, ())),
         ('name,"lon,lat"\nA,"9.52,47.14"\nB,"9.5,47.2"', ("A", None, 47.14, 9.52, ())),
         ("WKT,name\nPOINT (9.52 47.14),A\nPOINT (9.5 47.2),B", ("A", None, 47.14, 9.52, ())),
         ("name,address\nA,Ring 1, Vaduz\nB,Au 2", ("A", "Ring 1, Vaduz", None, None, ())),
-        ("Ort;PLZ;Straße;Nr.\nVaduz;9490;Ring;1a\nSchaan;9494;Au;2", ("", "Ring 1a, 9490 Vaduz", None, None, ())),
+        (
+            "Ort;PLZ;Straße;Nr.\nVaduz;9490;Ring;1a\nSchaan;9494;Au;2",
+            ("", "Ring 1a, 9490 Vaduz", None, None, ()),
+        ),
         ("No,Street,Town\n1,Vaduz Road 5,Vaduz\n2,Au 2,Schaan", ("", "Vaduz Road 5, Vaduz", None, None, ())),
         ('address,city\n"Ring 1, Vaduz",Vaduz\nAu 2,Schaan', ("", "Ring 1, Vaduz", None, None, ())),
-        ("address,opens,closes,opens 2,closes 2\nAu 1,0:01,0:02,0:03,0:04\nAu 2,,,,", ("", "Au 1", None, None, ((60, 120), (180, 240)))),
+        (
+            "address,opens,closes,opens 2,closes 2\nAu 1,0:01,0:02,0:03,0:04\nAu 2,,,,",
+            ("", "Au 1", None, None, ((60, 120), (180, 240))),
+        ),
+        ("Stops\nAu 1\nAu 2", ("", "Au 1", None, None, ())),
+        ("POS_LON,POS_LAT\n9.5,47.1\n9.6,47.2", ("", None, 47.1, 9.5, ())),
+        (
+            "Email Address,Billing City,Shipping Address 1,ShippingCity\na@b,X,Au 1,Vaduz\nc@d,Y,Au 2,Z",
+            ("", "Au 1, Vaduz", None, None, ()),
+        ),
         ("address,Time\nAu 1,9-12\nAu 2,", ("", "Au 1", None, None, ((32400, 43200),))),
     ],
-)  # fmt: skip
+)
 def test_layouts(text, first):
     stops = essence(read(text))
     assert (len(stops), stops[0][:5]) == (2, first)
@@ -150,9 +165,7 @@ def test_a_misspelt_address_column_is_not_taken_for_a_stop():
 
 
 def test_everyday_columns_are_carried_through():
-    listed = read(
-        "address,price,phone,notes,date,status,late,driver,order,cost\nAu 1,1,2,a,2024-01-02,b,c,d,3,4\n"
-    )
+    listed = read("address,price,phone,notes,date,status,late,driver,cost\nAu 1,1,2,a,2024-01-02,b,c,d,4\n")
     assert (set(listed.columns), listed.warnings) == ({"address", "date"}, ())
 
 
@@ -212,7 +225,8 @@ def test_a_huge_missing_or_odd_path_is_refused():
         ),
         ("address,date\nAu 1,15.03.2024\nAu 2,15.03.2024\nAu 3,16.03.2024", "15.03.2024 in rows 2-3"),
         ("address,opens\nAu 1,2024-03-15T09:00Z", "time zone"),
-        ("address,appointment\nAu 1,9:30", "'appointment' are not used"),
+        ("address,appointment\nAu 1,9:30", "'appointment' is not used"),
+        ("address,from\nAu 1,9\nAu 2,soon", "'from' is not used"),
         ("address,lat,lon\nAu 1,0,0", "gives way to the address"),
         ("A,47.1,9.5,12\nB,47.2,9.5,3", "column 4 is not used"),
     ],
@@ -223,11 +237,12 @@ def test_what_is_not_used_is_reported(text, warning):
 
 def test_a_stop_may_be_called_total_or_look_like_a_header():
     assert len(read(CLEAN + "Total,Au 1,47.1,9.5,,,5\n").stops) == 3
+    assert len(read("Shop,1 Main Street,Kansas City\nDepot,2 Elm Street,Kansas City\n").stops) == 2
     assert len(read("Shop;Au 1;x\nDepot;Ring 2;\n").stops) == 2
 
 
 def test_order_groups_and_units():
-    text = 'name,address,after,group,service_s\n"Ng, Ann",Au 1,,,90\nB,Au 2,"Ng, Ann",7,\nC,Au 3,"B; Ng, Ann",,\n'
+    text = 'name,address,after,group,service_s\n"Ng, Ann",a,,,90\nB,b,"Ng, Ann",7,\nC,c,"B; Ng, Ann",,\n'
     stops = read(text).stops
     assert [stop.after for stop in stops] == [(), ("Ng, Ann",), ("B", "Ng, Ann")]
     assert (stops[1].group, stops[0].service) == ("7", 1.5)

@@ -16,6 +16,7 @@ def read_delimited(text: str, lexicon: Lexicon) -> Grid:
     if declared:
         text = text[declared.end() :]
     separator = declared[1] if declared else _separator(text, lexicon)
+    text = text[: len(text.rstrip(separator + "\r\n")) + 1000]  # spreadsheets may add a million empty rows
     unclosed: list[int] = []
     rows = filled_rows(_rows(text, separator, unclosed))
     if unclosed:
@@ -54,7 +55,7 @@ def _rows(text: str, separator: str, unclosed: list[int]) -> Iterator[Row]:
     number = 1
     for match in record.finditer(text):
         line = match[0].rstrip("\r\n")
-        if line:
+        if line.strip(separator):
             raw = cells.findall(line if line[0] != separator else '""' + line)
             if any(part.lstrip().startswith('"') and part.count('"') % 2 for part in raw):
                 unclosed.append(number)

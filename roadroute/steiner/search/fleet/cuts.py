@@ -32,7 +32,7 @@ class Cuts:
     def _entries(self, values: Floats) -> Iterator[Cut]:
         """A set of stops is entered often enough to reach them and to carry their load.
 
-        A set grows from each stop by the one most tied to it, which finds every subtour of an integral point.
+        A set grows from each stop by the one most tied to it. That finds every subtour of an integral point.
         """
         size, demand = self._fleet.size, self._fleet.demand
         flow = np.zeros((size + 1, size + 1))
@@ -78,7 +78,7 @@ class Cuts:
         return Cut(columns, weights[columns], lower=least)
 
     def _impossible_stretch(self, route: list[int]) -> Cut | None:
-        """Forbid the shortest run of the route's moves that is overloaded or late, and slower ones like it."""
+        """Forbid the shortest run of moves that is overloaded or late, and slower runs like it."""
         moves = self._moves
         runs = [run for first in range(len(route)) if (run := self._until_impossible(route[first:]))]
         if not runs:

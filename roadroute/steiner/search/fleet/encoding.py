@@ -58,7 +58,7 @@ class Encoding:
         self.customers: list[int] = []  # of each client
         clients, groups = self._clients()
         missing = 10 * _PLACING_PRIZE if placing else 1e4 * _COST_RANGE
-        distances = np.where(exists, np.rint(cost * self._cost_factor), missing).astype(np.int64)
+        distances: Any = np.where(exists, np.rint(cost * self._cost_factor), missing).astype(np.int64)
         durations = self._time.up(np.where(exists, time, 0.0))
         self.data = pyvrp.ProblemData(
             [pyvrp.Location(0, 0) for _ in fleet.nodes],
@@ -78,13 +78,16 @@ class Encoding:
         fleet = self._fleet
         clients: list[pyvrp.Client] = []
         groups: list[pyvrp.ClientGroup] = []
-        servable = fleet.servable.any(axis=0)
         for choice, needed in zip(fleet.choices, fleet.required.tolist(), strict=True):
             if self._placing and not needed:
                 continue
             required = needed and not self._placing
             slots = [
-                (c, w) for c in choice if servable[c] for w in fleet.windows[c] if w[1] >= self._epoch - 1e-6
+                (c, w)
+                for c in choice
+                if fleet.in_reach[c]
+                for w in fleet.windows[c]
+                if w[1] >= self._epoch - 1e-6
             ]
             group = len(groups) if len(slots) > 1 else None
             if group is not None:

@@ -11,8 +11,6 @@ from roadroute.steiner.pareto.fronts import undominated
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.fleet.fleet import Fleet, Kind, lenient
 
-MOST_LABELS = 2_000_000
-
 
 class _Labels(NamedTuple):
     """Partial routes with equally many stops. None beats another with its stops and its last one."""
@@ -41,9 +39,9 @@ class Routes:
         return order[::-1]
 
 
-def list_routes(fleet: Fleet, paths: Paths, run: Run) -> Routes | None:
+def list_routes(fleet: Fleet, paths: Paths, most_labels: int, run: Run) -> Routes | None:
     """None if there are too many, or time runs out."""
-    lister = _Lister(fleet, paths, run)
+    lister = _Lister(fleet, paths, most_labels, run)
     all_layers, found = [], []
     for index in range(len(fleet.kinds)):
         layers = lister.layers(index)
@@ -58,11 +56,11 @@ def list_routes(fleet: Fleet, paths: Paths, run: Run) -> Routes | None:
 
 
 class _Lister:
-    def __init__(self, fleet: Fleet, paths: Paths, run: Run) -> None:
+    def __init__(self, fleet: Fleet, paths: Paths, most_labels: int, run: Run) -> None:
         self._fleet, self._paths, self._run = fleet, paths, run
         self._points = len(fleet.nodes)
         self._first = np.searchsorted(paths.tail * self._points + paths.head, np.arange(self._points**2 + 1))
-        self._room = MOST_LABELS
+        self._room = most_labels
 
     def layers(self, index: int) -> list[_Labels] | None:
         """The last layer is empty."""
@@ -70,13 +68,16 @@ class _Lister:
         start = (0, kind.start, float(kind.vehicle.fixed_cost), float(kind.vehicle.depart), 0.0, 0)
         layers = [_Labels(*(np.array([value]) for value in start))]
         while len(layers[-1].last):
-            parts = [_Labels(*(column[:0] for column in layers[0]))]
+            parts = [_Labels._make(column[:0] for column in layers[0])]
             for customer in np.flatnonzero(self._fleet.servable[index]).tolist():
                 parts.append(self._extend(kind, layers[-1], customer))
                 self._room -= len(parts[-1].last)
                 if self._room < 0 or self._run.expired():
                     return None
             layers.append(_Labels(*map(np.concatenate, zip(*parts, strict=True))))
+            before, now = len(layers[-2].last), len(layers[-1].last)
+            if now > 2 * before and len(layers) > 3 and now * now / before > self._room:
+                return None  # growing so fast that the next layer or two will not fit
         return layers
 
     def _move(self, labels: _Labels, chosen: Ints, head: int) -> tuple[Ints, Floats, Floats]:
@@ -121,4 +122,5 @@ class _Lister:
 
 def _cheapest_of_each(served: Ints, cost: Floats) -> Ints:
     order = np.lexsort((cost, served))
-    return order[np.diff(served[order], prepend=-1) != 0]
+    first: Ints = order[np.diff(served[order], prepend=-1) != 0]
+    return first

@@ -52,6 +52,7 @@ class Fleet:
         self.ways = Extremes(problem.graph, self.nodes, problem.timed)
         self.least_time = self.ways.least_time()
         self.servable: Bools = np.array([self._servable(kind) for kind in self.kinds])  # [kind, customer]
+        self.in_reach: Bools = np.logical_or.reduce(self.servable)  # of some vehicle
 
     def label(self, customer: int) -> str:
         return self.problem.customers[customer].label or f"stop {customer + 1}"
@@ -60,13 +61,13 @@ class Fleet:
         """The earliest end of service, which is infinite after the last window."""
         for opens, closes in self.windows[customer]:
             if arrive <= lenient(closes):
-                return max(arrive, opens) + self.service.item(customer)
+                return max(arrive, opens) + float(self.service[customer])
         return math.inf
 
     def leave_all(self, customer: int, arrive: Floats) -> Floats:
         opens, closes = np.array([(opens, lenient(closes)) for opens, closes in self.windows[customer]]).T
         leave: Floats = np.maximum(arrive, np.append(opens, np.inf)[np.searchsorted(closes, arrive)])
-        return leave + self.service.item(customer)
+        return leave + float(self.service[customer])
 
     def earliest_leave(self, kind: Kind) -> Floats:
         arrive = kind.vehicle.depart + self.least_time[kind.start]

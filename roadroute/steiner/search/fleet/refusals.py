@@ -26,11 +26,10 @@ def refuse_impossible(fleet: Fleet) -> None:
             f"The stops need {load:.10g} in all, and {carry} {room:.10g}. "
             "Add vehicles or capacity, or give prizes to the stops that may be left out."
         )
-    servable = fleet.servable.any(axis=0)
     lost = [
         customer
         for choice, required in zip(fleet.choices, fleet.required, strict=True)
-        if required and not servable[list(choice)].any()
+        if required and not fleet.in_reach[list(choice)].any()
         for customer in choice
     ]
     if lost:

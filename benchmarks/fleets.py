@@ -1,0 +1,147 @@
+"""Fleets: the CVRP and Solomon sets against their listed values, and a real map against VROOM."""
+
+import argparse
+import datetime
+import itertools
+import math
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from statistics import mean
+from typing import Any
+
+import numpy as np
+
+from benchmarks.common import published, record
+from benchmarks.rounds import MAPS, road_problem
+from roadroute.errors import SolverError
+from roadroute.instances import read_instance
+from roadroute.steiner.dispatch import solve_problem
+from roadroute.steiner.legs import Legs
+from roadroute.steiner.problem import Problem, Vehicle
+from roadroute.steiner.run import Run
+
+SETS = ("cvrp", "vrptw-solomon", "roads")
+SHAPES = ("loads", "windows")
+HOUR_S = 3600
+VROOM_UNITS = 10  # for each second; it takes whole numbers
+Row = dict[str, Any]
+
+
+def ours(problem: Problem, seconds: float) -> Row:
+    started = time.perf_counter()
+    try:
+        result = solve_problem(problem, "auto", Run(seconds, solver="scip"))
+        row = {"cost": result.cost, "bound": result.bound, "status": result.status}
+    except SolverError:
+        row = {"cost": math.inf, "bound": None, "status": "no plan"}
+    return row | {"seconds": time.perf_counter() - started}
+
+
+def listed_case(path: Path, value: float, seconds: float) -> Row:
+    row = ours(read_instance(path).problem, seconds)
+    return {"set": path.parent.name, "case": path.stem, "reference": value, **row}
+
+
+def road_fleet(name: str, shape: str, stops: int, vehicles: int, seed: int) -> Problem:
+    """Time is the cost, the fleet is nine tenths full, and any windows are two hours on every other stop."""
+    problem, rng = road_problem(name, stops, seed=seed), np.random.default_rng(seed)
+    customers = [replace(customer, demand=int(rng.integers(1, 10))) for customer in problem.customers]
+    capacity = math.ceil(sum(customer.demand for customer in customers) / vehicles / 0.9)
+    van = Vehicle("van", problem.depot, problem.depot, capacity=capacity)
+    if shape == "windows":
+        van = replace(van, return_by=9 * HOUR_S)
+        for index, opens in enumerate((HOUR_S * rng.integers(0, 7, stops)).tolist()):
+            windows = ((opens, opens + 2 * HOUR_S),) if index % 2 else ()
+            customers[index] = replace(customers[index], service=240, windows=windows)
+    return replace(problem, customers=tuple(customers), vehicles=(van,) * vehicles)
+
+
+def vroom_plan(problem: Problem, seconds: float) -> Row:
+    """VROOM's most thorough search on one thread, its routes priced on the unrounded matrix."""
+    import vroom
+
+    def window(opens: float, closes: float) -> Any:
+        return vroom.TimeWindow(int(opens * VROOM_UNITS), int(closes * VROOM_UNITS))
+
+    cost = Legs(problem.graph, [problem.depot, *(customer.node for customer in problem.customers)]).cost
+    task = vroom.Input()
+    task.set_durations_matrix("car", np.rint(cost * VROOM_UNITS).astype(np.uint32))
+    for number, van in enumerate(problem.vehicles):
+        shift = window(0, van.return_by) if problem.timed else None
+        task.add_vehicle(vroom.Vehicle(number, 0, 0, capacity=[int(van.capacity)], time_window=shift))
+    for point, stop in enumerate(problem.customers, 1):
+        service, windows = int(stop.service * VROOM_UNITS), [window(*span) for span in stop.windows]
+        load = vroom.Amount([int(stop.demand)])
+        task.add_job(vroom.Job(point, point, default_service=service, delivery=load, time_windows=windows))
+    started = time.perf_counter()
+    solution = task.solve(5, nb_threads=1, timeout=datetime.timedelta(seconds=seconds))
+    took = time.perf_counter() - started
+    walks = [steps["location_index"].to_numpy() for _, steps in solution.routes.groupby("vehicle_id")]
+    total = sum(float(cost[walk[:-1], walk[1:]].sum()) for walk in walks)
+    return {"reference": total, "vroom_seconds": took, "vroom_unserved": solution.summary.unassigned}
+
+
+def road_case(name: str, shape: str, seed: int, options: argparse.Namespace) -> Row:
+    problem = road_fleet(name, shape, options.stops, options.vehicles, seed)
+    row = ours(problem, options.time_limit)  # first, so that its time includes finding the matrix
+    return {
+        "set": "roads",
+        "case": f"{name} {shape} {seed}",
+        **row,
+        **vroom_plan(problem, options.time_limit),
+    }
+
+
+def cases(options: argparse.Namespace) -> list[tuple[Any, ...]]:
+    chosen: list[tuple[Any, ...]] = []
+    for name in options.sets:
+        if name == "roads":
+            draws = itertools.product(MAPS, SHAPES, range(options.seeds))
+            chosen += [(road_case, *d, options) for d in draws if options.only in " ".join(map(str, d))]
+        else:
+            values = published(name).items()
+            chosen += [(listed_case, p, v, options.time_limit) for p, v in values if options.only in p.stem]
+    return chosen
+
+
+def describe(row: Row) -> str:
+    line = f"{row['case']:24} {row['cost']:10.1f} against {row['reference']:10.1f} {row['excess']:+7.2%}"
+    line += f"  {row['status']:8} {row['seconds']:5.1f} s"
+    if row["status"] == "feasible" and row["bound"] is not None:
+        line += f"  gap {1 - row['bound'] / row['cost']:.1%}"
+    if row["set"] == "roads":
+        line += f"  VROOM took {row['vroom_seconds']:.1f} s and left {row['vroom_unserved']} stops"
+    return line
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sets", nargs="+", choices=SETS, default=SETS)
+    parser.add_argument("--only", default="", help="cases whose name holds this")
+    parser.add_argument("--time-limit", type=float, default=20)
+    parser.add_argument("--stops", type=int, default=300)
+    parser.add_argument("--vehicles", type=int, default=8)
+    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--jobs", type=int, default=1)
+    options = parser.parse_args()
+
+    rows = []
+    with ProcessPoolExecutor(options.jobs) as pool:
+        for future in [pool.submit(*case) for case in cases(options)]:
+            row = future.result()
+            rows.append(row | {"excess": row["cost"] / row["reference"] - 1})
+            print(describe(rows[-1]), flush=True)
+    for name in options.sets:
+        if own := [row for row in rows if row["set"] == name]:
+            excesses, proven = [row["excess"] for row in own], sum(row["status"] == "optimal" for row in own)
+            print(
+                f"{name}: mean excess {mean(excesses):+.3%}, worst {max(excesses):+.2%}, "
+                f"{proven} of {len(own)} proven"
+            )
+    record("fleets", rows)
+
+
+if __name__ == "__main__":
+    main()
