@@ -111,7 +111,11 @@ class Streets:
             self._gazetteer = self._source(settings, listener).gazetteer(settings, listener)
         if self._fixed:
             return Geocoder(
-                Matcher(self._gazetteer), lambda: [self._extent(settings, listener)], settings, listener
+                Matcher(self._gazetteer),
+                lambda: [self._extent(settings, listener)],
+                settings,
+                listener,
+                local_map=True,
             )
         place = self._resolved(settings, listener)
         setting = {name_key(part) for part in f"{place.title},{self.name}".split(",")}

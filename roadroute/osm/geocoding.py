@@ -30,6 +30,9 @@ class Geocoder:
     boxes: Callable[[], Sequence[Box]]
     settings: ServiceSettings
     listener: Listener
+    local_map: bool = (
+        False  # offline, an address that such a map lacks is bad input, and no service's failure
+    )
 
     def look_up(self, stops: Sequence[Stop]) -> dict[str, Match]:
         """A match for each of the stops' addresses."""
@@ -49,7 +52,9 @@ class Geocoder:
                 failure = failure or error
                 unasked.add(text)
         if failure is not None:
-            _go_without(stops, matches, unasked, failure)
+            if not (self.local_map and self.settings.offline):
+                _require_rough_matches(stops, matches, unasked, failure)
+            matches |= {text: _unconfirmed(matches[text]) for text in unasked}
         return matches
 
     def _ask(self, text: str, local: Match, cached_only: bool) -> Match:
@@ -64,20 +69,23 @@ class Geocoder:
         return Match()
 
 
-def _go_without(
+def _require_rough_matches(
     stops: Sequence[Stop], matches: dict[str, Match], unasked: set[str], error: ServiceError
 ) -> None:
-    """Settle for the map's rougher matches, which carry warnings, if every address has one."""
+    """A plan can do without Nominatim if the map has at least a rough match for every address."""
     faults = [
         f"{s.label} {matches[s.address or ''].fault}" for s in stops if not matches[s.address or ""].location
     ]
     if any(not matches[text].location and not matches[text].ambiguous for text in unasked):
         hint = "(geocoder: local does without Nominatim.) On the map's own data:"
         raise ServiceError(listing(f"{error}\n{hint}", faults)) from error
-    for text in unasked:
-        if location := matches[text].location:
-            warning = f"{location.warning}; Nominatim could not be asked"
-            matches[text] = Match(replace(location, warning=warning))
+
+
+def _unconfirmed(match: Match) -> Match:
+    note = "Nominatim could not be asked"
+    if match.location:
+        return Match(replace(match.location, warning=f"{match.location.warning}; {note}"))
+    return match if match.ambiguous else replace(match, fault=f"{match.fault} ({note})")
 
 
 def _better(local: Match, remote: Match) -> Match:

@@ -119,7 +119,7 @@ def test_a_busy_server_is_waited_for_in_sight_and_then_exits_4():
 
 def test_a_message_cannot_steer_the_terminal():
     done = run("plan", HELSINKI, "--stop", "x\x1b]0;title\x07 road 1", "--offline")
-    assert done.exit_code in (2, 4)
+    assert (done.exit_code, "Nominatim could not be asked" in done.stderr) == (2, True)
     assert not {"\x1b", "\x07"} & set(done.stderr)
 
 
