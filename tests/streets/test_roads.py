@@ -120,3 +120,21 @@ def test_backdrop_junctions_and_bounds():
         [at(east, 0).lon for east in (-100, 0, 200, 300)]
     )
     assert network.bounds == pytest.approx((at(-100, 0).lon, 47, at(300, 0).lon, at(0, 100).lat))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_stops_that_are_accepted_can_all_reach_each_other(seed):
+    rng = np.random.default_rng(seed)
+    marks = ["", "", "", "", "barrier=bollard", "barrier=gate,access=destination"]
+    nodes = {name: (*rng.integers(0, 5, 2) * 60, rng.choice(marks)) for name in "abcdefghij"}
+    kinds = ["", "", "oneway=yes", "oneway=-1", "highway=service", "highway=service,oneway=yes", "tunnel=yes"]
+    ways = {"".join(rng.choice(list(nodes), rng.integers(2, 5))): rng.choice(kinds) for _ in range(9)}
+    streets = Map({**nodes, "z": (30, -30)}, {**ways, "az": ""})
+    for before, via, after in rng.choice(list(ways), (8, 3)):
+        streets.restricted(
+            rng.choice(["no_left_turn", "only_left_turn"]), before, rng.choice([via, before[-1]]), after
+        )
+    stops = [*rng.choice(list(nodes), 2), *map(tuple, rng.uniform(0, 240, (2, 2)))]
+    for curb in (False, True):
+        trip = streets.trip(*stops, curb=curb)
+        assert np.isfinite(trip.legs.cost).all() or not len(trip.network.junctions())
