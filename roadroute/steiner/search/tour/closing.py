@@ -1,41 +1,69 @@
-"""Branch-and-cut on Gurobi or SCIP, over the arcs that the LP has left."""
+"""Handing the arcs that the LP has left to a MIP solver, with lazy subtour constraints."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from roadroute.arrays import Floats
-from roadroute.steiner.run import Run
+from roadroute.arrays import Floats, Ints
+from roadroute.progress import Progress
+from roadroute.steiner.search.tour.point import Point
+from roadroute.steiner.search.tour.program import Program
 from roadroute.steiner.search.tour.relaxation import Relaxation
 from roadroute.steiner.search.tour.rows import Cuts
-from roadroute.steiner.search.tour.separation import Point, subtours
+from roadroute.steiner.search.tour.separation import subtours
 from roadroute.steiner.search.tour.standing import arcs_of
 from roadroute.steiner.solvers import Cut, Mip, Rows, solve_mip
 
+MOST_ARCS = 30_000  # in the first attempt
 
-def close(lp: Relaxation, run: Run) -> str:
-    """Search for a better tour than the standing one. Returns the solver that did."""
-    standing = lp.standing
-    tail, head = np.nonzero(np.triu(lp.alive) if lp.symmetric else lp.alive)
-    cuts = lp.cuts[lp.prices > 0]
-    rows = Rows.stack(
-        [
-            Rows(lp.incidence(tail, head), lp.degrees, lp.degrees),
-            Rows(cuts.rows(tail, head), np.full(len(cuts), -np.inf), cuts.limit),
-        ]
-    )
-    count = len(tail)
+
+def close(relaxation: Relaxation, solver: str) -> str:
+    """Search until there is a proof or time is up. Returns the solver that did."""
+    most = MOST_ARCS
+    while True:
+        tail, head, beyond = _cheapest_arcs(relaxation, most)
+        used = _search(relaxation.lp, tail, head, beyond, solver)
+        if relaxation.standing.settled or beyond == math.inf:
+            return used
+        relaxation.fix()
+        most *= 4
+
+
+def _cheapest_arcs(relaxation: Relaxation, most: int) -> tuple[Ints, Ints, float]:
+    """The live arcs of least reduced cost with our tour's, and a bound on better tours that use others."""
+    lp, beyond = relaxation.lp, math.inf
+    tail, head = np.nonzero(np.triu(relaxation.alive) if lp.symmetric else relaxation.alive)
+    if len(tail) > most:
+        reduced = relaxation.reduced[tail, head]
+        order = np.argpartition(reduced, most)
+        beyond = relaxation.floor + max(0.0, reduced[order[most]])
+        tail, head = tail[order[:most]], head[order[:most]]
+    tail, head = np.divmod(np.union1d(lp.key(tail, head), lp.key(*arcs_of(lp.standing.tour))), lp.size)
+    return tail, head, beyond
+
+
+def _search(lp: Program, tail: Ints, head: Ints, beyond: float, solver: str) -> str:
+    standing, cuts, count = lp.standing, lp.cuts[lp.state["price"] > 0], len(tail)
+    degrees = Rows(lp.incidence(tail, head), lp.degrees, lp.degrees)
+    rows = Rows.stack([degrees, Rows(cuts.rows(tail, head), np.full(len(cuts), -np.inf), cuts.limit)])
     mip = Mip(standing.matrix[tail, head], np.zeros(count), np.ones(count), np.ones(count, bool), rows)
 
     def separate(values: Floats, _: bool) -> Iterator[Cut]:
-        found = Cuts.of(subtours(Point.of(lp.size, tail, head, values)), lp.symmetric)
+        found = Cuts.of(subtours(Point.of(lp.size, tail, head, values)), lp.size, lp.symmetric)
         matrix = found.rows(tail, head)
         for k, limit in enumerate(found.limit):
             entries = slice(matrix.indptr[k], matrix.indptr[k + 1])
             yield Cut(matrix.indices[entries], matrix.data[entries], upper=limit)
 
+    def relay(progress: Progress) -> None:
+        standing.show(progress.objective or math.inf, min(progress.bound or 0.0, beyond))
+
+    run = lp.run.part()
+    run.solver, run.listener = solver, relay
     start = np.isin(lp.key(tail, head), lp.key(*arcs_of(standing.tour))).astype(np.float64)
-    result = solve_mip(mip, run.part(quiet=True), start=start, separate=separate, lean=True)
-    standing.offer(np.array(Point.of(lp.size, tail, head, result.values).cycles()[0]))
-    standing.raise_bound(result.bound)
+    result = solve_mip(mip, run, start=start, separate=separate, lean=True)
+    if result.values is not None and (cycles := Point.of(lp.size, tail, head, result.values).cycles()):
+        standing.offer(np.array(cycles[0]))
+    standing.raise_bound(min(result.bound, beyond))
     return result.solver

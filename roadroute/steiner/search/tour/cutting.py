@@ -1,40 +1,58 @@
-"""Rounds of cutting and pricing, before any branching."""
+"""Rounds of cutting and pricing."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from roadroute.steiner.search.tour.relaxation import Relaxation
-from roadroute.steiner.search.tour.separation import parity_cuts, subtours
+from roadroute.steiner.search.tour.separation import combs, subtours
 
 PRICE_EVERY = 6
-PATIENCE = 5  # rounds over which progress is judged
+COMB_NODES = 2600  # beyond this one elimination would overrun a time limit
 
 
-def cut_subtours(lp: Relaxation) -> None:
-    """Solve the subtour LP over all arcs, as far as time allows."""
-    rounds = 0
-    while not lp.standing.settled and lp.solve():
-        added = lp.add_cuts(subtours(lp.point), lp.size)
-        if not added or rounds % PRICE_EVERY == 0:
-            added += lp.price()
-        if not added:
-            return
+class Patience(NamedTuple):
+    """Cutting goes on while so many rounds close this share of the gap."""
+
+    rounds: int
+    share: float
+
+
+def cut_subtours(relaxation: Relaxation) -> bool:
+    """Meet all subtour constraints, over all arcs. Returns whether that leaves the matter open."""
+    lp, rounds = relaxation.lp, 0
+    while relaxation.solve():
         rounds += 1
+        added = relaxation.cut(subtours(lp.point), lp.size)
+        due = not added or rounds % PRICE_EVERY == 1 or lp.objective > relaxation.standing.cutoff
+        if due and not lp.run.expired():
+            added += relaxation.price()
+        if not added:
+            return not relaxation.hopeless
+    return False
 
 
-def cut_parity(lp: Relaxation, share: float, rng: np.random.Generator) -> None:
-    """Add blossoms and combs for as long as a few rounds of them close this share of the gap."""
-    standing, most = lp.standing, max(20, lp.size // 4)
+def cut_combs(relaxation: Relaxation, patience: Patience, rng: np.random.Generator) -> bool:
+    """Add combs for as long as they pay, and then do as :func:`cut_subtours`."""
+    lp, standing = relaxation.lp, relaxation.standing
+    most = max(20, lp.size // 6)
     history: list[float] = []
-    while not standing.settled and lp.solve():
+    while relaxation.solve():
         history.append(lp.objective)
-        added = lp.add_cuts(subtours(lp.point), lp.size)
-        for directed in (False,) if lp.symmetric else (False, True):
-            if not standing.settled:
-                added += lp.add_cuts(parity_cuts(lp.point, directed, 3 * most, rng), most)
-        if not added or len(history) % 3 == 0 or lp.objective > standing.cutoff:
-            added += lp.price()
-            lp.fix()
-        gained = max(history[-PATIENCE:]) - max(history[:-PATIENCE], default=-np.inf)
-        if not added or gained < share * (standing.cost - lp.objective):
+        added = 0
+        if len(history) % 2 == 0 or lp.objective > standing.cutoff:
+            added += relaxation.price()
+            relaxation.fix()
+        if relaxation.hopeless:
+            return False
+        gained = max(history[-patience.rounds :]) - max(history[: -patience.rounds], default=-np.inf)
+        if gained < patience.share * (standing.cost - lp.objective):
             break
-    cut_subtours(lp)
+        added += relaxation.cut(subtours(lp.point), lp.size)
+        recalled = relaxation.recall(2 * most)
+        for point in [lp.point.undirected(), *([] if lp.symmetric else [lp.point.split()])]:
+            if recalled < most and point.size <= COMB_NODES and not lp.run.expired():
+                added += relaxation.cut(combs(point, 3 * most, rng), most)
+        if not added + recalled:
+            break
+    return cut_subtours(relaxation)

@@ -1,27 +1,17 @@
 """Finding which constraints to add up, so that halving and rounding down cuts off a point.
 
-The sum must have an odd right-hand side, and its slack plus the value of the arcs with an odd coefficient
-must be under one. Gaussian elimination modulo 2, heaviest column first, leaves such sums in its rows
-(Caprara, Fischetti and Letchford, 2000; Koster, Zymolka and Kutschka, 2009).
+A tooth is a domino: two sets and their union, whose three subtour constraints add up to a row that is odd
+on the right and on the edges between the two sets. A sum of degree equations and an odd number of teeth is
+a violated cut if its slack plus the value of its odd edges is under one. Gaussian elimination modulo 2,
+heaviest column first, leaves such sums in its rows.
 """
 
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
 from roadroute.steiner.compiled import kernel
-from roadroute.steiner.search.tour.cuts import ENTRY, EXIT, MOST_SETS, Words
-
-ONE = np.uint64(1)
-
-
-@kernel
-def _lowest_bit(word: np.uint64) -> int:
-    place = 0
-    for width in (32, 16, 8, 4, 2, 1):
-        if not word & ((ONE << np.uint64(width)) - ONE):
-            word >>= np.uint64(width)
-            place += width
-    return place
+from roadroute.steiner.search.tour.cuts import HANDLE, MOST_SETS, Words
+from roadroute.steiner.search.tour.pricing import ONE, lowest_bit
 
 
 @kernel
@@ -31,7 +21,7 @@ def _weigh(row: Words, first: int, last: int, weight: Floats, limit: float) -> f
     for w in range(first, last):
         word = row[w]
         while word:
-            total += weight[64 * w + _lowest_bit(word)]
+            total += weight[64 * w + lowest_bit(word)]
             if total >= limit:
                 return total
             word &= word - ONE
@@ -78,25 +68,46 @@ def eliminate(rows: Words, odd: Ints, weight: Floats, columns: int, best: Words,
 
 
 @kernel
-def assemble(sums: Words, sets: Words, equations: int, cuts: Words) -> None:
+def _holds(nodes: Words, node: int) -> bool:
+    return bool(nodes[node >> 6] >> np.uint64(node & 63) & ONE)
+
+
+@kernel
+def mark_dominoes(dominoes: Words, tail: Ints, head: Ints, column: Ints, rows: Words) -> None:
+    """Set in each domino's row the columns of the arcs between its halves."""
+    for k in range(len(dominoes)):
+        left, right = dominoes[k, 0], dominoes[k, 1]
+        for arc in range(len(tail)):
+            a, b = tail[arc], head[arc]
+            if (_holds(left, a) and _holds(right, b)) or (_holds(right, a) and _holds(left, b)):
+                rows[k, column[arc] >> 6] |= ONE << np.uint64(column[arc] & 63)
+
+
+@kernel
+def assemble(sums: Words, dominoes: Words, sizes: Ints, cuts: Words) -> None:
     """Write each sum as a cut. One with too many sets is left empty."""
     size = cuts.shape[1]
     for k in range(len(sums)):
         taken = 0
         for w in range(sums.shape[1]):
             word = sums[k, w]
-            while word and taken <= MOST_SETS:
-                row = 64 * w + _lowest_bit(word)
+            while word:
+                row = 64 * w + lowest_bit(word)
                 word &= word - ONE
-                if row < equations:
-                    cuts[k, row % size] |= (
-                        EXIT | ENTRY if equations == size else EXIT if row < size else ENTRY
-                    )
+                if row < size:
+                    cuts[k, row] |= HANDLE
                     continue
                 taken += 1
-                for node in range(size):
-                    inside = sets[row - equations, node // 64] >> np.uint64(node % 64) & ONE
-                    cuts[k, node] |= inside << np.uint64((taken + 1) % 64)
+                union = ONE << np.uint64(taken % 64)
+                for half in range(2):
+                    bits = union
+                    if sizes[row - size, half] > 1:
+                        taken += 1
+                        bits |= ONE << np.uint64(taken % 64)
+                    nodes = dominoes[row - size, half]
+                    for node in range(size):
+                        if _holds(nodes, node):
+                            cuts[k, node] |= bits
         if taken > MOST_SETS:
             for node in range(size):
                 cuts[k, node] = 0

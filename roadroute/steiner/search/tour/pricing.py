@@ -5,13 +5,13 @@ from numpy.typing import NDArray
 
 from roadroute.arrays import Floats, Ints
 from roadroute.steiner.compiled import kernel
-from roadroute.steiner.search.tour.cuts import ENTRY, EXIT, HANDLE, Words
+from roadroute.steiner.search.tour.cuts import HANDLE, Words
 
 ONE = np.uint64(1)
 
 
 @kernel
-def _bits(word: np.uint64) -> int:
+def count_bits(word: np.uint64) -> int:
     count = 0
     while word:  # the compiler knows this loop for a single instruction
         word &= word - ONE
@@ -20,38 +20,39 @@ def _bits(word: np.uint64) -> int:
 
 
 @kernel
-def _coefficient(leaving: np.uint64, entering: np.uint64) -> int:
-    return _bits((leaving & entering & ~HANDLE) | (leaving & EXIT) | (entering & ENTRY)) >> 1
+def lowest_bit(word: np.uint64) -> int:
+    return count_bits(word ^ (word - ONE)) - 1
 
 
 @kernel
-def shift_large_sets(cuts: Words, large: int, shift: NDArray[np.int8]) -> None:
-    """Count for each node the large sets that hold it; a large handle counts twice."""
-    sizes = np.zeros(64)
+def _coefficient(one_end: np.uint64, other_end: np.uint64) -> int:
+    both = count_bits(one_end & other_end)
+    return (both + count_bits((one_end | other_end) & HANDLE)) >> 1
+
+
+@kernel
+def shift_large_sets(cuts: Words, points: int, large: int, shift: NDArray[np.int8]) -> None:
+    """Count for each exit the large sets that hold it, a handle counting twice; for a split point, double."""
+    sizes, nodes = np.zeros(64), cuts.shape[1]
     for k in range(len(cuts)):
         for bit in range(64):
             sizes[bit] = 0
-        for word in cuts[k]:
-            sizes[0] += word & HANDLE == HANDLE
-            rest = word & ~HANDLE
-            while rest:
-                sizes[_bits(rest ^ (rest - ONE)) - 1] += 1
-                rest &= rest - ONE
+        for word in cuts[k, :points]:
+            while word:
+                sizes[lowest_bit(word)] += 1
+                word &= word - ONE
         mask = np.uint64(0)
-        for bit in range(2, 64):
+        for bit in range(64):
             if sizes[bit] > large:
                 mask |= ONE << np.uint64(bit)
-        for node in range(cuts.shape[1]):
-            word = cuts[k, node]
-            shift[k, node] = _bits(word & mask) + 2 * (sizes[0] > large and word & HANDLE == HANDLE)
+        for node in range(points):
+            held = cuts[k, node] & mask
+            shift[k, node] = (count_bits(held) + count_bits(held & HANDLE)) * (nodes // points)
 
 
 @kernel
-def sparse_rows(
-    cuts: Words, shift: NDArray[np.int8], tail: Ints, head: Ints, symmetric: bool
-) -> tuple[Floats, Ints, Ints]:
-    """The values, columns and row starts."""
-    other = head if symmetric else tail
+def sparse_rows(cuts: Words, shift: NDArray[np.int8], tail: Ints, head: Ints) -> tuple[Floats, Ints, Ints]:
+    """The values, columns and row starts, for the edges between these nodes."""
     starts = np.full(len(cuts) + 1, 0, np.int32)
     values, columns = np.zeros(0), np.full(0, 0, np.int32)
     count = 0
@@ -63,9 +64,9 @@ def sparse_rows(
                 values[at], columns[at] = old_values[at], old_columns[at]
         words, taken = cuts[k], shift[k]
         for arc in range(len(tail)):
-            leaving, entering = words[tail[arc]], words[head[arc]]
-            if leaving | entering:
-                quarters = 4 * _coefficient(leaving, entering) - taken[tail[arc]] - taken[other[arc]]
+            a, b = tail[arc], head[arc]
+            if words[a] | words[b]:
+                quarters = 4 * _coefficient(words[a], words[b]) - taken[a] - taken[b]
                 if quarters:
                     values[count], columns[count] = quarters / 4, arc
                     count += 1
@@ -74,21 +75,24 @@ def sparse_rows(
 
 
 @kernel
-def charge(cuts: Words, shift: NDArray[np.int8], prices: Floats, symmetric: bool, matrix: Floats) -> None:
-    size = len(matrix)
-    inside, refund = np.full(size, 0, np.int32), np.zeros(size)
+def charge(cuts: Words, shift: NDArray[np.int8], prices: Floats, matrix: Floats) -> None:
+    """Add to each arc's entry its coefficients times the cuts' prices."""
+    size, nodes = len(matrix), cuts.shape[1]
+    entry = nodes - size
+    heads, refund = np.full(size, 0, np.int32), np.zeros(nodes)
     for k in range(len(cuts)):
         if prices[k] == 0:
             continue
         words, count = cuts[k], 0
-        for node in range(size):
-            if words[node]:
-                inside[count] = node
+        for b in range(size):
+            if words[entry + b]:
+                heads[count] = b
                 count += 1
-                refund[node] += prices[k] * shift[k, node] / 4
-        for a in inside[:count]:
-            for b in inside[:count]:
-                matrix[a, b] += prices[k] * _coefficient(words[a], words[b])
+        for a in range(size):
+            if words[a]:
+                refund[a] += prices[k] * shift[k, a] / 4
+                for b in heads[:count]:
+                    matrix[a, b] += prices[k] * _coefficient(words[a], words[entry + b])
     for a in range(size):
         for b in range(size):
-            matrix[a, b] -= refund[a] + refund[b if symmetric else a]
+            matrix[a, b] -= refund[a] + refund[entry + b]

@@ -1,18 +1,24 @@
 """From a matrix to a tour, a bound and a proof. Index 0 is the depot, and an order lists the rest."""
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
 
 from roadroute.arrays import Bools, Floats
+from roadroute.errors import SolverError
 from roadroute.steiner.run import Run
-from roadroute.steiner.search.tour.closing import close
-from roadroute.steiner.search.tour.cutting import cut_parity, cut_subtours
+from roadroute.steiner.search.tour.closing import MOST_ARCS, close
+from roadroute.steiner.search.tour.cutting import Patience, cut_combs, cut_subtours
+from roadroute.steiner.search.tour.point import SMALL
 from roadroute.steiner.search.tour.relaxation import Relaxation
 from roadroute.steiner.search.tour.scout import Scout
-from roadroute.steiner.search.tour.separation import SMALL
 from roadroute.steiner.search.tour.standing import Standing, arcs_of, length
+from roadroute.steiner.search.tour.tree import search
 from roadroute.steiner.search.tour.twins import Twins
+
+ROOT_PATIENCE = Patience(6, 0.04)
+LARGE = 300  # points, from which the heuristic runs ahead of what the proof has asked for
 
 
 @dataclass(frozen=True)
@@ -46,10 +52,11 @@ def good_tour(cost: Floats, run: Run) -> list[int]:
 def best_tour(cost: Floats, run: Run, *, metric: bool = False) -> BestTour:
     """The best tour, or the best found in time. ``metric`` says that costs are those of cheapest paths."""
     twins = Twins(cost, metric)
-    standing, solver = Standing(twins.cost, run), "scip"
+    standing, solver = Standing(twins.cost, run), "gurobi" if run.solver == "gurobi" else "scip"
     with Scout(standing) as scout:
-        if standing.size > 3 and not run.expired():
-            solver = close(_root(standing, scout, run), run)
+        relaxation = _root(standing, scout, run)
+        if relaxation and not run.expired():
+            solver = _finish(relaxation, scout, run.solver)
     order = twins.order(standing.tour)
     total = length(cost, np.array([0, *order]))
     return BestTour(order, total, total if standing.proven else standing.bound, standing.proven, solver)
@@ -59,10 +66,9 @@ def candidate_pairs(cost: Floats, run: Run, *, metric: bool = False) -> Candidat
     """The legs that the LP's reduced costs cannot rule out."""
     twins = Twins(cost, metric)
     standing = Standing(twins.cost, run)
-    alive = ~np.eye(standing.size, dtype=bool)
     with Scout(standing) as scout:
-        if not standing.settled:
-            alive = _root(standing, scout, run).alive
+        relaxation = _root(standing, scout, run)
+    alive = relaxation.alive if relaxation else ~np.eye(standing.size, dtype=bool)
     keep = twins.pairs(alive & (not standing.proven)) & np.isfinite(cost)
     order = twins.order(standing.tour)
     tour = np.array([0, *order])
@@ -70,15 +76,33 @@ def candidate_pairs(cost: Floats, run: Run, *, metric: bool = False) -> Candidat
     return CandidatePairs(order, keep, length(cost, tour) if standing.proven else standing.bound)
 
 
-def _root(standing: Standing, scout: Scout, run: Run) -> Relaxation:
-    scout.start(4)
+def _root(standing: Standing, scout: Scout, run: Run) -> Relaxation | None:
+    """Cut, price and fix as far as it pays. Returns nothing if there was no time or need to begin."""
+    scout.start(4 if standing.size < LARGE else 7)
     scout.take(1)
-    lp = Relaxation(standing, run)
-    cut_subtours(lp)
+    if standing.size <= 3 or run.expired():
+        return None
+    relaxation = Relaxation(standing, run)
+    cut_subtours(relaxation)
     scout.take(3)
-    lp.fix()
+    relaxation.fix()
     if standing.size > SMALL:
-        cut_parity(lp, 0.05, np.random.default_rng(0))
+        cut_combs(relaxation, ROOT_PATIENCE, np.random.default_rng(0))
         scout.take(4)
-        lp.fix()
-    return lp
+        relaxation.fix()
+    return relaxation
+
+
+def _finish(relaxation: Relaxation, scout: Scout, solver: str) -> str:
+    """Branch, and return the solver that did."""
+    if relaxation.standing.size <= SMALL:
+        return close(relaxation, solver)
+    if not relaxation.standing.proven:
+        scout.start(5)
+    if solver == "gurobi":
+        return close(relaxation, solver)
+    if solver == "auto" and relaxation.alive.sum() <= MOST_ARCS:
+        with contextlib.suppress(SolverError):  # its licence does not hold the model
+            return close(relaxation, "gurobi")
+    search(relaxation, scout)
+    return "scip"

@@ -1,134 +1,115 @@
-"""The LP over a few arcs and cuts, and the bound on all tours that its duals give."""
+"""The bound that the LP's duals give on all tours, and the arcs that it rules out."""
 
-import math
+from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
 
 from roadroute.arrays import Bools, Ints
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.tour.cuts import Words
+from roadroute.steiner.search.tour.pool import Pool
+from roadroute.steiner.search.tour.program import Branch, Program
 from roadroute.steiner.search.tour.rows import Cuts
-from roadroute.steiner.search.tour.separation import Point
-from roadroute.steiner.search.tour.simplex import Simplex
-from roadroute.steiner.search.tour.standing import Standing, arcs_of, cheapest
+from roadroute.steiner.search.tour.standing import Standing, arcs_of, cheapest, patched
 
-FIRST_ARCS = 5  # at each node
-IDLE_ROUNDS = 4  # after which a cut with slack leaves the LP
+FIRST_ARCS = 5  # at each point
+MOST_PATCHED = 50  # cycles
+CORE_ARCS = 6  # per point, that stay in the LP when they are not used
 
 
 class Relaxation:
-    """With symmetric costs a variable is an edge, held as the arc to its higher end."""
+    """Bounds come from pricing every arc, so they hold whatever the LP solver did."""
 
     def __init__(self, standing: Standing, run: Run) -> None:
-        self.standing, self._run = standing, run
-        self.size, self.symmetric = standing.size, standing.symmetric
-        self.degrees = np.full(self.size, 2.0) if self.symmetric else np.ones(2 * self.size)
-        self.unit = standing.cost / self.size / 100 or 1.0  # keeps the LP's tolerances in proportion
-        self.alive: Bools = ~np.eye(self.size, dtype=bool)  # the arcs that a better tour may use
-        self.tail: Ints = np.zeros(0, np.int64)
-        self.head: Ints = np.zeros(0, np.int64)
-        self.cuts = Cuts.of(np.zeros((0, self.size), np.uint64), self.symmetric)
+        self.standing, self.lp = standing, Program(standing, run)
+        self.alive: Bools = ~np.eye(standing.size, dtype=bool)  # the arcs that a better tour may use
         # A better tour costs at least the floor, plus the positive reduced costs of its arcs.
         self.floor, self.reduced = 0.0, standing.matrix
-        self.objective = -math.inf
-        self.point = Point(self.size, self.tail, self.head, np.zeros(0))
-        self.prices = np.zeros(0)  # of the cuts
-        self._node_duals = np.zeros(len(self.degrees))
-        self._idle = np.zeros(0, np.int64)
-        self._lp = Simplex(self.degrees)
-        self._add_arcs(*arcs_of(standing.tour))
-        nodes = np.repeat(np.arange(self.size), min(FIRST_ARCS, self.size - 1))
-        self._add_arcs(nodes, cheapest(standing.matrix, FIRST_ARCS).ravel())
+        self.bound = 0.0  # on the better tours that meet the branches in force
+        self._latest = standing.matrix  # reduced costs under those branches
+        self._pool, self._numbered = Pool(self.lp.cuts), 0
+        self.lp.add_arcs(*arcs_of(standing.tour))
+        heads = cheapest(standing.matrix, FIRST_ARCS)
+        self.lp.add_arcs(np.repeat(np.arange(standing.size), heads.shape[1]), heads.ravel())
 
-    def incidence(self, tail: Ints, head: Ints) -> sparse.csr_array:
-        """The degree equations over these arcs."""
-        rows = np.column_stack([tail, head + len(self.degrees) - self.size]).ravel()
-        entries = np.ones(len(rows)), rows, np.arange(0, len(rows) + 1, 2)
-        return sparse.csc_array(entries, shape=(len(self.degrees), len(tail))).tocsr()
+    @property
+    def hopeless(self) -> bool:
+        """Whether no better tour meets the branches in force."""
+        return self.bound > self.standing.cutoff
 
     def solve(self) -> bool:
-        """Whether the optimum was reached. The duals are kept either way."""
-        vertex, equations = self._lp.solve(self._run), len(self.degrees)
-        if len(vertex.duals) == equations + len(self.cuts) and np.isfinite(vertex.duals).all():
-            self._node_duals = vertex.duals[:equations] * self.unit
-            self.prices = np.maximum(-vertex.duals[equations:], 0.0) * self.unit
-        if not vertex.optimal:
+        """Whether there was reason, and time, to solve the LP."""
+        if self.hopeless or not self.lp.solve():
             return False
-        self.point = Point.of(self.size, self.tail, self.head, vertex.values)
-        if vertex.objective * self.unit > self.objective + 1e-6 * self.unit:  # on a plateau cuts must stay
-            self._idle = np.where(vertex.levels[equations:] < self.cuts.limit - 1e-6, self._idle + 1, 0)
-            self._drop_cuts(self._idle >= IDLE_ROUNDS)
-        self.objective = vertex.objective * self.unit
-        cycles = self.point.cycles()
-        if cycles and len(cycles) == 1:
-            self.standing.offer(np.array(cycles[0]))
+        cycles = self.lp.point.cycles()
+        if cycles and len(cycles) <= MOST_PATCHED:  # among many ties the LP may never close them itself
+            self.standing.offer(patched(self.standing.matrix, cycles))
         return True
 
-    def add_cuts(self, words: Words, most: int) -> int:
-        """Add the deepest of those that are violated, and return how many."""
+    def cut(self, words: Words, most: int) -> int:
+        """Add the deepest of those cuts that are violated, and return how many."""
+        lp = self.lp
         if not len(words):
             return 0
-        cuts = Cuts.of(words, self.symmetric)
-        cuts, rows = cuts.deepest(self.point, self.tail, self.head, most)
-        if len(cuts):
-            self._lp.add_rows(rows, np.full(len(cuts), -np.inf), cuts.limit)
-            self.cuts += cuts
-            self._idle = np.append(self._idle, np.zeros(len(cuts), np.int64))
-            self.prices = np.append(self.prices, np.zeros(len(cuts)))
-        return len(cuts)
+        cuts, rows = Cuts.of(words, lp.size, lp.symmetric).deepest(lp.point, lp.tail, lp.head, most)
+        self._numbered += len(cuts)
+        return lp.add_cuts(cuts, self._numbered - np.arange(len(cuts)), rows)
+
+    def recall(self, most: int) -> int:
+        """Add violated cuts from the pool, and return how many."""
+        return self._bring_back(self._pool.violated(self.lp.point, most))
+
+    def binding(self) -> Ints:
+        """The numbers of the cuts that have a price."""
+        state = self.lp.state
+        return np.asarray(state["number"][(state["price"] > 0) & (state["number"] > 0)])
+
+    def enter(self, branches: Sequence[Branch], bound: float, cuts: Ints) -> None:
+        """Move to another node of the tree, starting from its parent's bound and binding cuts."""
+        self.bound = bound
+        self._bring_back(cuts)
+        self.lp.impose(branches)
 
     def price(self) -> int:
-        """Bound all tours, whatever the duals; add arcs that could lower the LP, and return how many."""
-        reduced = self.standing.matrix - self._node_duals[: self.size, None]
-        reduced -= self._node_duals[-self.size :]
-        self.cuts.charge(reduced, self.prices)
+        """Raise the bound; add arcs that could lower the LP, and return how many."""
+        lp, prices = self.lp, self.lp.state["price"]
+        reduced = self.standing.matrix - lp.node_duals[: lp.size, None]
+        reduced -= lp.node_duals[-lp.size :]
+        lp.cuts.charge(reduced, prices.copy())
         tail, head = np.nonzero((reduced < 0) & self.alive)
         below = reduced[tail, head]
-        floor = self._node_duals @ self.degrees - self.prices @ self.cuts.limit
-        floor += below.sum() / (2 if self.symmetric else 1)
-        if floor > self.floor:
-            self.floor, self.reduced = float(floor), reduced
-            self.standing.raise_bound(self.floor)
-        wanted = (below < -1e-7 * self.unit) & ~self._held(tail, head)
+        floor = float(lp.node_duals @ lp.degrees - prices @ lp.limits + below.sum() / (1 + lp.symmetric))
+        self.bound, self._latest = max(self.bound, floor), reduced
+        if floor > self.floor and not lp.state["lowered"].any():
+            self.floor, self.reduced = floor, reduced
+            self.standing.raise_bound(floor)
+        self._pool.keep(lp.cuts, lp.state["number"], np.flatnonzero((prices > 0) & (lp.state["number"] > 0)))
+        if self.hopeless or lp.run.expired():
+            return 0
+        wanted = (below < -1e-7 * lp.unit) & ~lp.holds(tail, head)
         tail, head, below = tail[wanted], head[wanted], below[wanted]
-        order = np.argsort(below, kind="stable")
-        best = [order[np.unique(end[order], return_index=True)[1]] for end in (tail, head)]
-        chosen = np.concatenate([*best, order[: self.size // 2]])
-        return self._add_arcs(tail[chosen], head[chosen])
+        chosen = np.zeros(len(below), bool)
+        for end in (tail, head):
+            least = np.zeros(lp.size)
+            np.minimum.at(least, end, below)
+            ties = np.flatnonzero(below == least[end])
+            chosen[ties[np.unique(end[ties], return_index=True)[1]]] = True
+        chosen[np.argpartition(below, lp.size)[: lp.size] if len(below) > lp.size else slice(None)] = True
+        return lp.add_arcs(tail[chosen], head[chosen])
 
     def fix(self) -> None:
-        """Rule out the arcs that are too dear for any better tour. Those of our own keep the LP feasible."""
+        """Rule out the arcs that are too dear for any better tour, and thin out the LP."""
+        lp, tour = self.lp, arcs_of(self.standing.tour)
+        if lp.run.expired():
+            return
         self.alive &= self.reduced <= self.standing.cutoff - self.floor
-        tail, head = arcs_of(self.standing.tour)
-        self.alive[tail, head] = True
-        if self.symmetric:
-            self.alive |= self.alive.T
-        self._add_arcs(tail, head)
-        dead = ~self.alive[self.tail, self.head]
-        self._lp.drop_columns(np.flatnonzero(dead))
-        self.tail, self.head = self.tail[~dead], self.head[~dead]
+        if lp.symmetric:
+            self.alive |= self.alive.T  # rounding may tell the two directions apart
+        lp.add_arcs(*tour)
+        unwanted, dear = ~self.alive[lp.tail, lp.head], self._latest[lp.tail, lp.head]
+        if len(dear) > (CORE_ARCS + 1) * lp.size:
+            unwanted |= dear > max(np.sort(dear)[CORE_ARCS * lp.size], 1e-3 * lp.unit)
+        lp.drop_arcs(unwanted & ~np.isin(lp.key(lp.tail, lp.head), lp.key(*tour)))
 
-    def _drop_cuts(self, idle: Bools) -> None:
-        if idle.any():
-            self._lp.drop_rows(len(self.degrees) + np.flatnonzero(idle))
-            self.cuts, self._idle, self.prices = self.cuts[~idle], self._idle[~idle], self.prices[~idle]
-
-    def key(self, tail: Ints, head: Ints) -> Ints:
-        """One number for each variable."""
-        if self.symmetric:
-            tail, head = np.minimum(tail, head), np.maximum(tail, head)
-        return tail.astype(np.int64) * self.size + head
-
-    def _held(self, tail: Ints, head: Ints) -> Bools:
-        held = np.zeros(self.size**2, bool)
-        held[self.key(self.tail, self.head)] = True
-        return held[self.key(tail, head)]
-
-    def _add_arcs(self, tail: Ints, head: Ints) -> int:
-        tail, head = np.divmod(np.unique(self.key(tail, head)[~self._held(tail, head)]), self.size)
-        if len(tail):
-            columns = sparse.vstack([self.incidence(tail, head), self.cuts.rows(tail, head)], format="csr")
-            self._lp.add_columns(columns.tocsc(), self.standing.matrix[tail, head] / self.unit)
-            self.tail, self.head = np.append(self.tail, tail), np.append(self.head, head)
-        return len(tail)
+    def _bring_back(self, numbers: Ints) -> int:
+        return self.lp.add_cuts(*self._pool.fetch(np.setdiff1d(numbers, self.lp.state["number"])))

@@ -1,6 +1,7 @@
 """Cuts as sparse rows over some arcs, and as charges on all of them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,72 +9,93 @@ from scipy import sparse
 
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner.search.tour.cuts import VIOLATION, Words, coefficients, limits
-from roadroute.steiner.search.tour.separation import SMALL, Point
+from roadroute.steiner.search.tour.point import SMALL, Point
 
 LARGE_SET = 6
 
 
 @dataclass(frozen=True)
 class Cuts:
-    """Cuts, less the multiples of degree equations that make their rows sparse.
+    """Rows ``sign * (coefficients - shifts) @ x <= limit`` that every tour meets.
 
-    Few arcs leave a large set and many lie inside it, so its constraint is written on those that leave.
+    Few arcs leave a large set and many lie inside it, so degree equations are taken away from its
+    constraint until only those that leave remain.
     """
 
     words: Words
-    shift: NDArray[np.int8]  # halves of each node's exit equation taken away; quarters of an undirected one
+    shift: NDArray[np.int8]  # quarters of each node's equation
+    sign: Floats
     limit: Floats
-    symmetric: bool
+    points: int
 
     @classmethod
-    def of(cls, words: Words, symmetric: bool) -> "Cuts":
+    def of(cls, words: Words, points: int, symmetric: bool) -> "Cuts":
+        """Words over points stand for both halves of a split point."""
+        if not symmetric and words.shape[1] == points:
+            words = np.hstack([words, words])
         shift = np.zeros(words.shape, np.int8)
-        if words.shape[1] > SMALL:
+        if points > SMALL:
             from roadroute.steiner.search.tour.pricing import shift_large_sets
 
-            shift_large_sets(words, LARGE_SET, shift)
-        return cls(words, shift, limits(words) - shift.sum(axis=1) / 2, symmetric)
+            shift_large_sets(words, points, LARGE_SET, shift)
+        taken = shift.sum(axis=1) / (2 if symmetric else 4)
+        return cls(words, shift, np.ones(len(words)), limits(words, points) - taken, points)
+
+    def opposite(self) -> "Cuts":
+        """The same left-hand sides are at least zero."""
+        return Cuts(
+            self.words, self.shift, -self.sign, limits(self.words, self.points) - self.limit, self.points
+        )
 
     def __len__(self) -> int:
         return len(self.limit)
 
-    def __getitem__(self, chosen: Ints | Bools) -> "Cuts":
-        return Cuts(self.words[chosen], self.shift[chosen], self.limit[chosen], self.symmetric)
+    def __getitem__(self, chosen: Ints | Bools | slice) -> "Cuts":
+        words, shift, sign, limit = (part[chosen] for part in self._parts())
+        return Cuts(words, shift, sign, limit, self.points)
 
     def __add__(self, other: "Cuts") -> "Cuts":
-        return Cuts(
-            np.concatenate([self.words, other.words]),
-            np.concatenate([self.shift, other.shift]),
-            np.concatenate([self.limit, other.limit]),
-            self.symmetric,
-        )
+        words, shift, sign, limit = map(np.concatenate, zip(self._parts(), other._parts(), strict=True))
+        return Cuts(words, shift, sign, limit, self.points)
+
+    def __setitem__(self, places: Ints, other: "Cuts") -> None:
+        for part, new in zip(self._parts(), other._parts(), strict=True):
+            part[places] = new
+
+    def _parts(self) -> tuple[Any, Any, Any, Any]:
+        return self.words, self.shift, self.sign, self.limit
 
     def rows(self, tail: Ints, head: Ints) -> sparse.csr_array:
         """A row per cut and a column per arc."""
-        if self.words.shape[1] <= SMALL:
-            return sparse.csr_array(coefficients(self.words, tail, head).astype(np.float64))
+        head = head + self.words.shape[1] - self.points
+        if self.points <= SMALL:
+            return sparse.csr_array(
+                coefficients(self.words[:, tail], self.words[:, head]) * self.sign[:, None]
+            )
         from roadroute.steiner.search.tour.pricing import sparse_rows
 
-        return sparse.csr_array(
-            sparse_rows(self.words, self.shift, tail, head, self.symmetric), shape=(len(self), len(tail))
-        )
+        values, columns, starts = sparse_rows(self.words, self.shift, tail, head)
+        values *= np.repeat(self.sign, np.diff(starts))
+        return sparse.csr_array((values, columns, starts), shape=(len(self), len(tail)))
+
+    def violation(self, point: Point) -> Floats:
+        return np.asarray(self.rows(point.tail, point.head) @ point.value - self.limit)
 
     def deepest(self, point: Point, tail: Ints, head: Ints, most: int) -> tuple["Cuts", sparse.csr_array]:
         """The cuts that the point is furthest from meeting, and their rows over the given arcs."""
-        violation = self.rows(point.tail, point.head) @ point.value - self.limit
-        rows = self.rows(tail, head)
-        depth = violation / np.sqrt(np.diff(rows.indptr) + 1)
-        chosen = np.argsort(-depth, kind="stable")
-        chosen = chosen[violation[chosen] > VIOLATION / 4][:most]
-        return self[chosen], rows[chosen]
+        violation = self.violation(point)
+        violated = np.flatnonzero(violation > VIOLATION / 4)
+        rows = self[violated].rows(tail, head)
+        chosen = np.argsort(-violation[violated] / np.sqrt(np.diff(rows.indptr) + 1), kind="stable")[:most]
+        return self[violated[chosen]], rows[chosen]
 
     def charge(self, matrix: Floats, prices: Floats) -> None:
         """Add to each arc's entry its coefficients times the cuts' prices."""
         size = len(matrix)
         if size <= SMALL:
-            tail, head = np.divmod(np.arange(size * size), size)
-            matrix += (prices @ coefficients(self.words, tail, head)).reshape(size, size)
+            table = coefficients(self.words[:, :size, None], self.words[:, None, -size:])
+            matrix += np.tensordot(prices * self.sign, table, 1)
             return
         from roadroute.steiner.search.tour.pricing import charge
 
-        charge(self.words, self.shift, prices, self.symmetric, matrix)
+        charge(self.words, self.shift, prices * self.sign, matrix)

@@ -1,60 +1,12 @@
 """The cuts that a point violates."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.search.tour.cuts import (
-    HANDLE,
-    VIOLATION,
-    Words,
-    distinct,
-    smaller_side,
-    subtour_cuts,
-)
+from roadroute.steiner.search.tour.cuts import HANDLE, VIOLATION, Words, distinct, smaller_side, subtour_cuts
+from roadroute.steiner.search.tour.point import SMALL, Point
 
-SMALL = 32  # up to this many points, plain numpy is done before numba would have loaded
-NEARLY_TIGHT = 2.8
-
-
-class Point(NamedTuple):
-    """The arcs with a value above zero. Each node has a total of two, in and out together."""
-
-    size: int
-    tail: Ints
-    head: Ints
-    value: Floats
-
-    @classmethod
-    def of(cls, size: int, tail: Ints, head: Ints, value: Floats) -> "Point":
-        used = value > 1e-7
-        return cls(size, tail[used], head[used], value[used])
-
-    def undirected(self) -> "Point":
-        low, high = np.minimum(self.tail, self.head), np.maximum(self.tail, self.head)
-        edges, index = np.unique(low * self.size + high, return_inverse=True)
-        return Point(self.size, edges // self.size, edges % self.size, np.bincount(index, self.value))
-
-    def cycles(self) -> list[list[int]] | None:
-        """Its cycles, in the direction of their first arc, or None if it is fractional."""
-        whole = self.value > 0.5
-        if whole.sum() != self.size or np.abs(self.value - whole).max() > 1e-5:
-            return None
-        neighbours: list[list[int]] = [[] for _ in range(self.size)]
-        for a, b in zip(self.tail[whole].tolist(), self.head[whole].tolist(), strict=True):
-            neighbours[a].insert(0, b)
-            neighbours[b].append(a)
-        cycles, free = [], [True] * self.size
-        for start in range(self.size):
-            cycle, following = [], [start] if free[start] else []
-            while following:
-                cycle.append(following[0])
-                free[following[0]] = False
-                following = [node for node in neighbours[following[0]] if free[node]]
-            if cycle:
-                cycles.append(cycle)
-        return cycles
+MOST_SUBTOURS = 600  # in one round, which bounds its time and memory
 
 
 def subtours(point: Point) -> Words:
@@ -62,13 +14,16 @@ def subtours(point: Point) -> Words:
     if point.size <= SMALL:
         sets = _stoer_wagner(point)
     else:
-        sets, _ = _light_sets(point, 2 - VIOLATION, exact=True)
-    return subtour_cuts(sets[distinct(smaller_side(sets))])
+        halves, crossing = dominoes(point, 2 - VIOLATION, exact=True)
+        halves = halves[np.argsort(crossing[:, 0], kind="stable")[: 2 * MOST_SUBTOURS]]
+        sets = unpacked(halves[:, 0] | halves[:, 1], point.size)
+    return subtour_cuts(sets[distinct(smaller_side(sets))[:MOST_SUBTOURS]])
 
 
 def _stoer_wagner(point: Point) -> Bools:
     links: dict[int, dict[int, float]] = {node: {} for node in range(point.size)}
-    for a, b, value in zip(*(part.tolist() for part in point.undirected()[1:]), strict=True):  # type: ignore[attr-defined]
+    _, tail, head, values = point.undirected()
+    for a, b, value in zip(tail.tolist(), head.tolist(), values.tolist(), strict=True):
         links[a][b] = links[b][a] = value
     members, found = np.eye(point.size, dtype=bool), []
     while len(links) > 1:
@@ -89,75 +44,63 @@ def _stoer_wagner(point: Point) -> Bools:
     return np.array(found, dtype=bool).reshape(-1, point.size)
 
 
-def _packed(bits: Bools) -> Words:
-    packed = np.zeros((len(bits), (bits.shape[1] + 63) // 64 * 8), np.uint8)
-    packed[:, : (bits.shape[1] + 7) // 8] = np.packbits(bits, axis=1, bitorder="little")
-    return packed.view("<u8")
-
-
-def _own_bits(count: int) -> Words:
-    index = np.arange(count)
-    bits = np.zeros((count, (count + 63) // 64), np.uint64)
-    bits[index, index // 64] = np.uint64(1) << (index % 64).astype(np.uint64)
+def _bits(rows: Ints, columns: Ints, height: int, width: int) -> Words:
+    bits = np.zeros((height, (width + 63) // 64), np.uint64)
+    np.bitwise_or.at(bits, (rows, columns // 64), np.uint64(1) << (columns % 64).astype(np.uint64))
     return bits
 
 
-def _light_sets(point: Point, limit: float, exact: bool) -> tuple[Bools, Floats]:
+def unpacked(bits: Words, size: int) -> Bools:
+    return np.unpackbits(bits.view(np.uint8), axis=-1, count=size, bitorder="little").view(bool)
+
+
+def dominoes(
+    point: Point, limit: float, rng: np.random.Generator | None = None, exact: bool = False
+) -> tuple[Words, Floats]:
+    """Pairs of sets, a bit per node, whose union is crossed less than ``limit``.
+
+    With each comes the weight that crosses the union, and the sum of that for the two sets.
+    """
     from roadroute.steiner.search.tour.shrinking import light_sets
 
-    members = _own_bits(point.size)
-    sets, crossing = np.empty((8 * point.size, members.shape[1]), np.uint64), np.empty(8 * point.size)
-    ends = np.column_stack([point.tail, point.head]).astype(np.int32)
-    count = light_sets(ends, point.value, members, limit, exact, sets, crossing)
-    bits = np.unpackbits(sets[:count].view(np.uint8), axis=1, count=point.size, bitorder="little").view(bool)
-    proper = ~bits.all(axis=1)
-    return bits[proper], crossing[:count][proper]
-
-
-def _tight_sets(point: Point, rng: np.random.Generator) -> tuple[Bools, Floats]:
-    """Sets whose subtour constraint has little slack, the smallest first, and that slack."""
-    rename = rng.permutation(point.size)  # another order of shrinking meets other sets
-    renamed = Point(point.size, rename[point.tail], rename[point.head], point.value)
-    sets, crossing = _light_sets(renamed, NEARLY_TIGHT, exact=False)
-    sets = smaller_side(sets[:, rename])
-    sizes = sets.sum(axis=1)
-    order = np.array([k for k in distinct(sets) if sizes[k] > 1], dtype=np.int64)
-    order = order[np.argsort(sizes[order], kind="stable")]
-    return sets[order], crossing[order] / 2 - 1
-
-
-def parity_cuts(point: Point, directed: bool, most: int, rng: np.random.Generator) -> Words:
-    """Blossoms, combs and their like, the most promising first.
-
-    They are sought with the directions forgotten, or if ``directed`` with each node split in two.
-    """
-    from roadroute.steiner.search.tour.parity import assemble, eliminate
-
     size = point.size
-    sets, slack = _tight_sets(point, rng)
-    _, tail, head, value = point if directed else point.undirected()
-    equations, loose = 2 * size if directed else size, np.flatnonzero(slack > 1e-6)
+    rename = rng.permutation(size) if rng else np.arange(size)  # another order of shrinking meets other sets
+    members = _bits(rename, np.arange(size), size, size)
+    halves, crossing = np.empty((8 * size, 2, members.shape[1]), np.uint64), np.empty((8 * size, 2))
+    ends = np.column_stack([rename[point.tail], rename[point.head]]).astype(np.int32)
+    count = light_sets(ends, point.value, members, limit, exact, halves, crossing)
+    proper = np.bitwise_count(halves[:count, 0] | halves[:count, 1]).sum(axis=1) < size
+    return halves[:count][proper], crossing[:count][proper]
+
+
+def combs(point: Point, most: int, rng: np.random.Generator) -> Words:
+    """Blossoms, combs and other domino-parity cuts of an undirected point, the most promising first."""
+    from roadroute.steiner.search.tour.parity import assemble, eliminate, mark_dominoes
+
+    size, tail, head, value = point
+    teeth, crossing = dominoes(point, 3.0, rng)
+    slack, sizes = crossing.sum(axis=1) / 2 - 3, np.bitwise_count(teeth).sum(axis=2, dtype=np.int64)
+    order = np.argsort(sizes.sum(axis=1) * rng.uniform(0.5, 1.0, len(sizes)))
+    order = order[(slack[order] < 0.5 - VIOLATION) & (slack[order] > -1e-6)]
+    teeth, slack, sizes = teeth[order], slack[order], sizes[order]
+
+    # A row per node and per tooth; a column per edge and per slack, the heaviest first.
+    loose = np.flatnonzero(slack > 1e-6)
     weight = np.concatenate([value, slack[loose]])
     order = np.argsort(-weight * rng.uniform(0.9, 1.0, len(weight)))
     column = np.argsort(order)
-    arcs = column[: len(value)]
+    own, front = np.arange(size + len(teeth)), -(-len(weight) // 64) * 64
+    places = np.concatenate([column[: len(value)], column, front + own])
+    rows = _bits(np.concatenate([tail, head, size + loose, own]), places, len(own), front + len(own))
+    mark_dominoes(teeth, tail, head, column, rows[size:])
+    density = np.concatenate([np.full(size, 0.1), np.sqrt(sizes.sum(axis=1))])
+    weights = np.concatenate([weight[order], np.zeros(front - len(weight)), density])
 
-    table = np.zeros((len(weight), equations + len(sets)), bool)
-    table[arcs, tail] = table[arcs, head + equations - size] = True
-    by_node = np.ascontiguousarray(sets.T)
-    table[arcs, equations:] = by_node[tail] & by_node[head]
-    table[column[len(value) :], equations + loose] = True
-    front, back = _packed(table.T), _own_bits(table.shape[1])
-    sizes = sets.sum(axis=1)
-    odd = np.concatenate([np.full(equations, int(directed)), (sizes - 1) % 2]).astype(np.int32)
-    padding = np.zeros(64 * front.shape[1] - len(weight))
-    weights = np.concatenate([weight[order], padding, np.full(equations, 0.1), np.sqrt(sizes)])
-
-    sums, score = np.zeros_like(back), np.zeros(len(back))
-    eliminate(np.hstack([front, back]), odd, weights, len(weight), sums, score)
-    sums = sums[np.argsort(-score, kind="stable")[: np.count_nonzero(score)]]
+    sums, score = np.zeros((len(own), rows.shape[1] - front // 64), np.uint64), np.zeros(len(own))
+    eliminate(rows, (own >= size).astype(np.int32), weights, len(weight), sums, score)
+    sums = sums[np.argsort(-score, kind="stable")[: min(np.count_nonzero(score), 3 * most)]]
     sums = sums[distinct(sums)[:most]]
     cuts = np.zeros((len(sums), size), np.uint64)
-    assemble(sums, _packed(sets), equations, cuts)
-    cuts[np.bitwise_count(cuts & HANDLE).sum(axis=1) > size] ^= HANDLE  # the same cut, from the smaller side
+    assemble(sums, teeth, sizes, cuts)
+    cuts[2 * (cuts & HANDLE).sum(axis=1) > size] ^= HANDLE  # the same cut, from the smaller side
     return cuts[cuts.any(axis=1)]

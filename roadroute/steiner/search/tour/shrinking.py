@@ -62,8 +62,9 @@ def _last_two(start: int, starts: Ints, others: Ints, links: Floats) -> tuple[in
 def light_sets(
     ends: Ints, weight: Floats, members: Words, limit: float, exact: bool, sets: Words, crossing: Floats
 ) -> int:
-    """Write sets crossed less than ``limit`` to ``sets``, a bit per node, and return how many.
+    """Write sets crossed less than ``limit`` to ``sets``, as two halves of a bit per node; return how many.
 
+    ``crossing`` gets the weight that crosses each set, and the sum of that for its halves.
     Groups joined by a weight of one are merged first, which hides no violated set (Padberg and Rinaldi).
     When there are none, an ``exact`` search merges as Stoer and Wagner do, and so finds a violated set if
     there is one; otherwise the two groups with the lightest union are merged.
@@ -90,8 +91,8 @@ def light_sets(
                 wanted = union < (2 - VIOLATION if alone else limit) and (fresh[a] or fresh[b])
                 if wanted and a <= b and count < len(sets):
                     for w in range(words):
-                        sets[count, w] = members[a, w] | members[b, w]
-                    crossing[count] = union
+                        sets[count, 0, w], sets[count, 1, w] = members[a, w], members[b, w]
+                    crossing[count, 0], crossing[count, 1] = union, degree[a] + degree[b]
                     count += 1
                 if a < b and links[at] > 1 - VIOLATION / 100 and into[a] == a and into[b] == b:
                     into[a], into[b], merging = -1, a, True

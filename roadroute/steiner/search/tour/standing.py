@@ -26,6 +26,18 @@ def nearest_neighbour(cost: Floats, start: int = 0) -> Ints:
     return np.array(tour)
 
 
+def patched(cost: Floats, cycles: list[list[int]]) -> Ints:
+    """One tour from cycles: each, the largest first, is joined on by the cheapest exchange of two arcs."""
+    tour, *others = map(np.array, sorted(cycles, key=len, reverse=True))
+    for cycle in others:
+        (a, after_a), (b, after_b) = arcs_of(tour), arcs_of(cycle)
+        extra = cost[a[:, None], after_b] + cost[b, after_a[:, None]]
+        extra -= cost[a, after_a][:, None] + cost[b, after_b]
+        i, j = divmod(int(extra.argmin()), len(cycle))
+        tour = np.concatenate([tour[: i + 1], cycle[j + 1 :], cycle[: j + 1], tour[i + 1 :]])
+    return np.asarray(tour)
+
+
 def cheapest(cost: Floats, count: int) -> Ints:
     """For each node the heads of its cheapest arcs, in order."""
     count, found = min(count, len(cost) - 1), []
@@ -68,7 +80,7 @@ class Standing:
         self.offer(nearest_neighbour(self.matrix))
         if self.size <= 3:
             self.offer(self.tour[::-1])
-            self.raise_bound(self.cost)
+            self.raise_bound(math.inf)
         else:
             np.fill_diagonal(self.matrix, np.inf)
             cheapest_exits = float(self.matrix.min(axis=1).sum())
@@ -79,7 +91,7 @@ class Standing:
     def cutoff(self) -> float:
         """The most that a better tour can cost."""
         slack = tolerance(self.cost) / 2
-        return min(self.cost - max(self._step - slack, slack), self.ceiling)
+        return min(self.cost - max(self._step - slack, slack), self.ceiling - 0.5)
 
     @property
     def proven(self) -> bool:
@@ -102,10 +114,11 @@ class Standing:
             bound = math.ceil(bound - tolerance(bound))
         self.bound = max(self.bound, float(bound))
         if self.proven:
-            self.bound = self.cost
+            self.bound = self.cost if self.cost < self.ceiling else math.inf
         self.show()
 
-    def show(self) -> None:
-        cost = min(self.cost, self.sighted)
+    def show(self, cost: float = math.inf, bound: float = 0.0) -> None:
+        """Report progress, with what a solver at work has reached."""
+        cost = min(cost, self.cost, self.sighted)
         if cost < self.ceiling:
-            self._run.report(cost, min(self.bound, cost))
+            self._run.report(cost, min(max(bound, self.bound), cost))

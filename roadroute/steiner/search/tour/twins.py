@@ -14,9 +14,10 @@ class Twins:
             free = cost == 0
             free &= free.T
             np.fill_diagonal(free, True)
-            if cost[0, 0]:  # an open tour
-                free[0, 1:] = free[1:, 0] = False
-            self._first = free.argmax(axis=1)
+            # Column 0 is the tour's end, which need not be the depot, so only the rows can tell.
+            free[:, 0] = (cost == cost[0]).all(axis=1)
+            first = free.argmax(axis=1)
+            self._first = first[first]
         self._kept = np.unique(self._first)
         self.cost = cost if len(self._kept) == len(cost) else cost[np.ix_(self._kept, self._kept)]
 

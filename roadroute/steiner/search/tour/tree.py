@@ -1,0 +1,52 @@
+"""Branch-and-cut on SCIP's LP solver, with the root's cuts and pricing at every node."""
+
+import heapq
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from roadroute.arrays import Ints
+from roadroute.steiner.search.tour.branching import split
+from roadroute.steiner.search.tour.cutting import Patience, cut_combs
+from roadroute.steiner.search.tour.program import Branch
+from roadroute.steiner.search.tour.relaxation import Relaxation
+from roadroute.steiner.search.tour.scout import Scout
+from roadroute.steiner.search.tour.simplex import Scip
+
+PATIENCE = Patience(2, 0.2)
+STAGES_BY_NODE = {10: 5, 40: 6, 160: 7}  # a long search is worth a second look for a better tour
+
+
+class _Node(NamedTuple):
+    bound: float
+    number: int
+    branches: tuple[Branch, ...]
+    cuts: Ints
+
+
+def search(relaxation: Relaxation, scout: Scout) -> None:
+    """Take the node of least bound, until none can hold a better tour or time is up."""
+    standing, lp = relaxation.standing, relaxation.lp
+    if standing.settled:
+        return
+    lp.load(Scip)
+    rng, numbers = np.random.default_rng(1), itertools.count(-1, -1)
+    nodes = [_Node(relaxation.bound, 0, (), relaxation.binding())]
+    for visited in itertools.count():
+        standing.raise_bound(nodes[0].bound if nodes else math.inf)
+        if visited in STAGES_BY_NODE:
+            scout.start(STAGES_BY_NODE[visited] + 1)
+            scout.take(STAGES_BY_NODE[visited])
+        if standing.settled:
+            return
+        node = heapq.heappop(nodes)
+        relaxation.enter(node.branches, node.bound, node.cuts)
+        children = split(lp, numbers, rng) if cut_combs(relaxation, PATIENCE, rng) else []
+        if not children and not relaxation.hopeless:
+            return
+        for branch in children:
+            heapq.heappush(
+                nodes, _Node(relaxation.bound, -branch.number, (*node.branches, branch), relaxation.binding())
+            )
