@@ -13,7 +13,7 @@ from roadroute.steiner.search.selective.task import Order, Task, reach
 
 
 def finished(task: Task, order: Order, run: Run) -> Order:
-    """Leave out no stop that fits and, where the cost is not in the objective, drive no further than needed."""
+    """Leave out no stop that fits, and in orienteering drive no further than the stops need."""
     while not task.cost_weight and not run.expired():
         order = _cheapest_order(task, order, run.part(quiet=True))
         fuller = with_all_that_fit(task, order)

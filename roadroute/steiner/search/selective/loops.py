@@ -1,32 +1,18 @@
-"""Inner loops that run as plain Python on small tasks, and compiled on the rest."""
+"""Which form of an inner loop suits a task."""
 
 from collections.abc import Callable
-from functools import cache
-from typing import Any, TypeVar, cast
+from typing import TypeVar
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from roadroute.steiner.pareto.engine import INTERPRETED_STEPS, Engine, inlined
 
-INTERPRETED_POINTS = 26  # up to here, importing numba takes longer than the loops do
-_unregistered: list[Callable[..., Any]] = []
+__all__ = ["INTERPRETED_POINTS", "call", "inlined"]
 
-
-def inner(function: Function) -> Function:
-    """Mark a function that compiled loops call. It must allocate no array."""
-    _unregistered.append(function)
-    return function
+INTERPRETED_POINTS = 26  # up to here, loading numba takes longer than the loops do without it
+Result = TypeVar("Result")
 
 
-def suited(function: Function, points: int) -> Function:
-    """The faster form of ``function`` for a task of this size."""
-    return function if points <= INTERPRETED_POINTS else cast(Function, _compiled(function))
-
-
-@cache
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    from numba.extending import register_jitable
-
-    from roadroute.steiner.compiled import kernel
-
-    while _unregistered:
-        register_jitable(_nrt=False)(_unregistered.pop())  # counting references would dominate the calls
-    return kernel(function)
+def call(loop: Callable[..., Result], points: int, *arguments: object) -> Result:
+    """Run ``loop`` as plain Python for a task of few points, and else compiled."""
+    engine = Engine()
+    engine.charge(0 if points <= INTERPRETED_POINTS else INTERPRETED_STEPS)
+    return engine.call(loop, *arguments)

@@ -20,6 +20,7 @@ from roadroute.steiner.search.selective.task import Order, Task
 
 MOST_LP_POINTS = 1_500  # beyond it, one round of pricing takes seconds
 MOST_LEGS = 15_000  # beyond it, the time is better spent on the heuristic
+_LEGS_PER_ATTEMPT = 1_000
 
 
 class Optimiser:
@@ -71,14 +72,23 @@ class Optimiser:
                 self._follow(relaxation.flow, run.part(0.1 * run.remaining()), self._steps // 2)
 
     def finish(self, run: Run) -> None:
-        """Branch once the core is small enough, and until then improve the tour."""
+        """Branch if the core is small enough. A better tour shrinks it, so a large one is worth more search."""
+        relaxation, attempts = self._relaxation, 0
         while not (self.proven or run.expired()):
-            relaxation = self._relaxation
             core = relaxation and Core(relaxation, self._ceiling())
-            if core and (len(core.legs.tail) <= MOST_LEGS or run.remaining() == math.inf):
+            legs = len(core.legs.tail) if core else math.inf
+            hopeful = legs <= MOST_LEGS or run.remaining() == math.inf
+            if core and hopeful and attempts >= legs // _LEGS_PER_ATTEMPT:
                 self._branch(core, run)
                 return
-            self.search.descend(run, self.search.order or [], 20 * self._steps, heat=0.6)
+            attempts += 1
+            stage = run.part(run.remaining() * (0.05 if hopeful else 0.3) + 0.1)
+            if attempts % 2 and relaxation and relaxation.flow:
+                self._follow(relaxation.flow, stage, self._steps)
+            else:
+                self.search.descend(
+                    stage, self.search.order or [], (1 if hopeful else 10) * self._steps, heat=0.7
+                )
 
     def _branch(self, core: Core, run: Run) -> None:
         if not len(core.legs.tail):

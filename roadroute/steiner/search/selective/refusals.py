@@ -30,7 +30,8 @@ def refuse_impossible(problem: Problem, task: Task) -> None:
     load = _least_load(task)
     if load > reach(task.capacity):
         raise InfeasibleError(
-            f"The stops that must be served need at least {load:g} in all, and the capacity is {task.capacity:g}. "
+            f"The stops that must be served need at least {load:g} in all, "
+            f"and the capacity is {task.capacity:g}. "
             "Add vehicles, or give prizes to the stops that may be left out."
         )
     lost = stranded(task, hopeless(replace(task, budget=math.inf)))
@@ -48,27 +49,24 @@ def stranded(task: Task, lost: Bools) -> Bools:
 def over_budget(problem: Problem, least: float) -> InfeasibleError:
     show = problem.show_cost
     return InfeasibleError(
-        f"The stops that must be served take at least {show(least)}, and the budget is {show(problem.budget)}. "
+        f"The stops that must be served take at least {show(least)}, "
+        f"and the budget is {show(problem.budget)}. "
         "Raise it, or give prizes to the stops that may be left out."
     )
 
 
 def no_tour(problem: Problem, task: Task, points: Bools) -> InfeasibleError:
-    rules = {
-        "the order that `after` asks for": task.ordered,
-        "the groups": bool(problem.groups),
-        f"the capacity of {task.capacity:g}": math.isfinite(task.capacity),
-        f"the budget of {problem.show_cost(problem.budget)}"
-        if math.isfinite(task.budget)
-        else "": math.isfinite(task.budget),
-        "the ways that lead between the stops": not np.isfinite(task.cost).all(),
-    }
-    given = " and ".join(rule for rule, applies in rules.items() if applies)
-    return InfeasibleError(
-        listing(
-            f"Given {given}, no tour serves what it must of:", _labels(problem, task, np.flatnonzero(points))
-        )
-    )
+    rules = [
+        ("the order that `after` asks for", task.ordered),
+        ("the groups", bool(problem.groups)),
+        (f"the capacity of {task.capacity:g}", math.isfinite(task.capacity)),
+        ("that some stops cannot be reached from others", not np.isfinite(task.cost).all()),
+    ]
+    given = [rule for rule, applies in rules if applies]
+    if math.isfinite(task.budget):
+        given.append(f"the budget of {problem.show_cost(task.budget)}")
+    heading = f"Given {' and '.join(given)}, no tour can serve these stops, or one of each group among them:"
+    return InfeasibleError(listing(heading, _labels(problem, task, np.flatnonzero(points))))
 
 
 def circles(problem: Problem, task: Task, among: Bools) -> list[str]:

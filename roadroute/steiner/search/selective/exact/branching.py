@@ -44,7 +44,10 @@ class Core:
                 violated = list(covers(formulation.task, flow, order))
                 found(order)
             if violated:
-                for row, limit in zip(*formulation.table(violated, legs), strict=True):
+                for row, limit in zip(
+                    *formulation.table([formulation.sparser(cut, legs) for cut in violated], legs),
+                    strict=True,
+                ):
                     columns = np.flatnonzero(row)
                     yield Cut(columns, row[columns], upper=limit)
 
@@ -52,17 +55,13 @@ class Core:
             order = guide(formulation.flow(legs, values))
             return None if order is None else formulation.values(legs, order)
 
-        import os
-
         return solve_mip(
-            self._mip(),
+            self.mip(),
             run,
             separate=cuts,
             cutoff=self._ceiling,
             improve=improve,
-            priority=np.repeat(
-                [int(os.environ.get("PRI", 1)), 0], [len(formulation.optional), len(legs.tail)]
-            ),
+            priority=np.repeat([1, 0], [len(formulation.optional), len(legs.tail)]),
             lean=True,
             scip_settings=_SCIP_SETTINGS,
         )
@@ -72,7 +71,7 @@ class Core:
         degree = np.bincount(np.append(flow.tail, flow.head), minlength=len(flow.served))
         return bool(np.array_equal(degree, 2 * flow.served))
 
-    def _mip(self) -> Mip:
+    def mip(self) -> Mip:
         formulation, legs = self._formulation, self.legs
         objective = formulation.objective(legs)
         return Mip(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.search.selective.loops import inner, suited
+from roadroute.steiner.search.selective.loops import call, inlined
 
 VIOLATION = 1e-3  # shallower cuts are not worth a row
 _TRICKLE = 1e-7
@@ -49,7 +49,9 @@ def bottlenecks(
     network = _Network(start, np.argsort(heads), tails, both, both.copy(), np.zeros(size), onward, queue)
     sink_start = np.cumsum([0, *map(len, demands.sinks)])
     sides, covered = np.zeros((count, size), dtype=bool), np.zeros(size, dtype=bool)
-    suited(_answer, size)(
+    call(
+        _answer,
+        size,
         network,
         share,
         demands.source,
@@ -63,10 +65,12 @@ def bottlenecks(
     return [(question, sides[question]) for question in np.flatnonzero(sides.any(axis=1)).tolist()]
 
 
-@inner
-def _search(network: _Network, source: int, closed: Bools, first: int, last: int, sinks: Ints) -> bool:
+@inlined
+def _search(
+    network: _Network, source: int, closed: Bools, question: int, first: int, last: int, sinks: Ints
+) -> bool:
     """Search backwards from the sinks that want more, and say whether the source was met."""
-    for node in range(len(closed)):
+    for node in range(len(network.onward)):
         network.onward[node] = -2
     length = done = 0
     for entry in range(first, last):
@@ -79,7 +83,11 @@ def _search(network: _Network, source: int, closed: Bools, first: int, last: int
         for entry in range(network.start[node], network.start[node + 1]):
             arc = network.entering[entry]
             other = network.tail[arc]
-            if network.onward[other] == -2 and network.residual[arc] > _TRICKLE and not closed[other]:
+            if (
+                network.onward[other] == -2
+                and network.residual[arc] > _TRICKLE
+                and not closed[question, other]
+            ):
                 network.onward[other], network.queue[length] = arc, other
                 length += 1
                 if other == source:
@@ -87,7 +95,7 @@ def _search(network: _Network, source: int, closed: Bools, first: int, last: int
     return False
 
 
-@inner
+@inlined
 def _augment(network: _Network, source: int) -> float:
     amount, node = 1.0, source
     while network.onward[node] >= 0:
@@ -127,7 +135,7 @@ def _answer(
         for arc in range(len(network.capacity)):
             network.residual[arc] = network.capacity[arc]
         while lacking > VIOLATION and _search(
-            network, source[question], closed[question], first, last, sinks
+            network, source[question], closed, question, first, last, sinks
         ):
             lacking -= _augment(network, source[question])
         if lacking > VIOLATION:

@@ -104,6 +104,26 @@ class Formulation:
         level = each @ self.task.certain.astype(float)
         return Rows(sparse.hstack([-each.tocsc()[:, self.optional], touching], format="csr"), level, level)
 
+    def sparser(self, inequality: Inequality, legs: Legs) -> Inequality:
+        """The same inequality less some degree equations, where that leaves fewer entries."""
+        if not inequality.blocks:
+            return inequality
+        weight, tails, heads = inequality.blocks[0]
+        leaving = tails[legs.tail]
+        entering = heads[legs.head]
+        inside = np.count_nonzero(leaving & entering)
+        if 2 * inside <= np.count_nonzero(leaving | entering if self.undirected else leaving) or inside < 10:
+            return inequality
+        if not self.undirected:
+            blocks = [Block(-weight, tails, ~heads)]
+        elif tails is heads:
+            blocks = [Block(-weight / 2, tails, ~tails), Block(-weight / 2, ~tails, tails)]
+        else:
+            return inequality
+        return inequality._replace(
+            points=inequality.points + weight * tails, blocks=(*blocks, *inequality.blocks[1:])
+        )
+
     def rows(self, inequalities: Sequence[Inequality], legs: Legs) -> Rows:
         blocks = [Rows.of([], len(self.optional) + len(legs.tail))]
         batch = max(1, 2_000_000 // (self.task.size + len(legs.tail)))
@@ -148,6 +168,6 @@ class Formulation:
         ]
         if blocks:
             tails, heads = (np.array(side, dtype=float) for side in zip(*blocks, strict=True))
-            on_legs -= tails.T @ heads
+            on_legs -= sparse.csr_array(tails.T) @ heads
         on_legs = np.where(self.usable, on_legs + per_cost * self.cost, np.inf)
         return constant + float(on_points[task.certain].sum()), on_points[self.optional], on_legs

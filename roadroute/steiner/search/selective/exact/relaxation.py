@@ -10,9 +10,9 @@ from roadroute.arrays import Bools, Floats
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.selective.exact.formulation import Flow, Formulation, Legs
 from roadroute.steiner.search.selective.exact.inequality import Inequality
+from roadroute.steiner.search.selective.exact.program import Program, Vertex
 from roadroute.steiner.search.selective.exact.separation import separate
 from roadroute.steiner.search.selective.task import Order
-from roadroute.steiner.search.tour.simplex import Simplex, Vertex
 
 _FIRST_LEGS = 5  # from and to each point
 _ROUNDS_BETWEEN_PRICING = 6
@@ -47,8 +47,9 @@ class Relaxation:
         largest = task.cost_weight * float(formulation.cost.max()) + float(np.abs(task.prize).max())
         self._unit = largest / 10 or 1.0
         degrees = formulation.degrees(self._legs)
-        self._simplex = Simplex(degrees.upper)
-        self._simplex.add_columns(
+        self._program = Program()
+        self._program.add_rows(degrees.matrix[:, :0], degrees.lower, degrees.upper)
+        self._program.add_columns(
             sparse.hstack([sparse.csc_array(degrees.upper[:, None]), degrees.matrix], format="csc"),
             np.append(100.0 * task.size, formulation.objective(self._legs) / self._unit),
         )
@@ -58,7 +59,7 @@ class Relaxation:
 
     def advance(self, run: Run) -> None:
         """One round: solve, then cut or price."""
-        vertex = self._simplex.solve(run)
+        vertex = self._program.solve(run)
         self._rounds += 1
         cuts = []
         if vertex.optimal and vertex.values[0] < 1e-7:
@@ -72,7 +73,7 @@ class Relaxation:
             self._drop_idle(vertex, 0 if self.solved else 8)
         if wanted is not None:
             self._add_legs(wanted)
-        self._add_rows(cuts)
+        self._add_rows([self.formulation.sparser(cut, self._legs) for cut in cuts])
 
     def _first_legs(self, start: Order) -> Bools:
         formulation = self.formulation
@@ -84,6 +85,8 @@ class Relaxation:
 
     def _price(self, vertex: Vertex) -> Bools | None:
         """Take the bound that the duals give, and return the legs that they ask for."""
+        if len(vertex.duals) != self.formulation.equations + len(self.inequalities):
+            return None  # the solver broke down
         constant, points, legs = self.formulation.reduced_costs(self.inequalities, vertex.duals * self._unit)
         bound = constant + float(np.minimum(points, 0).sum() + legs[legs < 0].sum())
         if bound >= self.prices.bound:
@@ -96,7 +99,7 @@ class Relaxation:
         formulation, legs = self.formulation, Legs(*np.nonzero(chosen))
         rows = [formulation.degrees(legs).matrix, formulation.rows(self.inequalities, legs).matrix]
         skip = len(formulation.optional)
-        self._simplex.add_columns(
+        self._program.add_columns(
             sparse.vstack(rows, format="csc")[:, skip:], formulation.objective(legs)[skip:] / self._unit
         )
         self._legs = Legs(*(np.append(old, new) for old, new in zip(self._legs, legs, strict=True)))
@@ -106,7 +109,7 @@ class Relaxation:
         if inequalities:
             rows = self.formulation.rows(inequalities, self._legs)
             artificial = sparse.csr_array(np.minimum(rows.upper, 0)[:, None])
-            self._simplex.add_rows(
+            self._program.add_rows(
                 sparse.hstack([artificial, rows.matrix], format="csr"), rows.lower, rows.upper
             )
             self.inequalities += inequalities
@@ -119,7 +122,7 @@ class Relaxation:
         keep = self._idle <= patience
         keep[: self._rules] = True
         if not keep.all():
-            self._simplex.drop_rows(first + np.flatnonzero(~keep))
+            self._program.drop_rows(first + np.flatnonzero(~keep))
             self.inequalities = [row for row, kept in zip(self.inequalities, keep, strict=True) if kept]
             self._idle = self._idle[keep]
 

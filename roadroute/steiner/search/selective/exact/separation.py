@@ -67,8 +67,20 @@ def _subtours(formulation: Formulation, flow: Flow) -> Iterator[Inequality]:
         task.members[k] for k in np.argsort(-share, kind="stable").tolist() if k and share[k] > VIOLATION
     ]
     demands = Demands(np.zeros(len(sinks), np.int64), sinks, np.zeros((len(sinks), task.size), dtype=bool))
-    for question, inside in bottlenecks(tail, head, used, served, demands, disjoint=True):
-        yield inequality.subtour(inside, sinks[question])
+    if violated := bottlenecks(tail, head, used, served, demands, disjoint=True):
+        host = _hosts(task, served)
+        for question, inside in violated:
+            yield inequality.subtour(inside[host], sinks[question])
+
+
+def _hosts(task: Task, served: Floats) -> Ints:
+    """Each point, or if it is unserved the nearest that is.
+
+    An unserved point may lie on either side of a cut. On its host's, the subtour cannot just move there.
+    """
+    host, idle, busy = np.arange(task.size), np.flatnonzero(served < 1e-7), np.flatnonzero(served >= 1e-7)
+    host[idle] = busy[task.cost[np.ix_(idle, busy)].argmin(axis=1)]
+    return host
 
 
 def _blossoms(edges: Flow) -> Iterator[Inequality]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from roadroute.arrays import Ints
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.selective.heuristic.annealing import anneal
 from roadroute.steiner.search.selective.heuristic.state import blank_tour, flatten
-from roadroute.steiner.search.selective.loops import suited
+from roadroute.steiner.search.selective.loops import call
 from roadroute.steiner.search.selective.task import Order, Task
 
 _WORK_BETWEEN_POLLS = 50_000  # steps times points
@@ -46,9 +47,9 @@ class Search:
         current, best = np.zeros((2, self.task.size + 1), dtype=np.int64)
         current[1 : len(draft) + 1] = draft
         scores = np.full(5, math.inf)
-        step = suited(anneal, self.task.size)
+        advance = partial(call, anneal, self.task.size, self._data, self._tour, current, best, scores)
         rate = self.task.cost_weight or self._prize_rate()
-        step(self._data, self._tour, current, best, scores, 1, 0.0, rate)
+        advance(1, 0.0, rate)
         self.offer(_listed(best))
         temperature = heat * self._typical_change(_listed(best))
         chunk = max(1, min(steps // 20, _WORK_BETWEEN_POLLS // self.task.size))
@@ -57,7 +58,7 @@ class Search:
             if run.expired():
                 break
             share = max(done / steps, 1 - run.remaining() / seconds if seconds < math.inf else 0.0)
-            step(self._data, self._tour, current, best, scores, chunk, temperature * _COOLING**share, rate)
+            advance(chunk, temperature * _COOLING**share, rate)
             if scores[2] == 0 and scores[3] < self.value:
                 self.offer(_listed(best))
         self.offer(_listed(best))

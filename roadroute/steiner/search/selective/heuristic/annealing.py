@@ -20,10 +20,10 @@ from roadroute.steiner.search.selective.heuristic.state import (
     uniform,
     wake,
 )
-from roadroute.steiner.search.selective.loops import inner
+from roadroute.steiner.search.selective.loops import inlined
 
 
-@inner
+@inlined
 def _remove_strings(data: Data, tour: Tour, centre: int) -> None:
     """Take out a few stretches of the tour that pass near ``centre``."""
     strings, barred = 1 + below(tour, 3), uniform(tour) < 0.5
@@ -40,7 +40,7 @@ def _remove_strings(data: Data, tour: Tour, centre: int) -> None:
                 remove(data, tour, point)
 
 
-@inner
+@inlined
 def _force_cluster(data: Data, tour: Tour, centre: int) -> None:
     """Bring in a stop and some of its neighbours, which may pay only together."""
     for rank in range(-1, below(tour, min(12, data.near.shape[1] + 1)) if uniform(tour) < 0.6 else 0):
@@ -50,7 +50,7 @@ def _force_cluster(data: Data, tour: Tour, centre: int) -> None:
             tour.spared[point] = True
 
 
-@inner
+@inlined
 def _perturb(data: Data, tour: Tour) -> None:
     size, centre, draw = tour.counters[SIZE], below(tour, len(data.prize)), uniform(tour)
     if draw < 0.15 and size > 3:
@@ -64,21 +64,19 @@ def _perturb(data: Data, tour: Tour) -> None:
         _force_cluster(data, tour, centre)
 
 
-@inner
+@inlined
 def _recreate(data: Data, tour: Tour, rate: float) -> None:
     complete(data, tour, rate)
-    reorder(data, tour)
-    trim(data, tour)
-    fill(data, tour, uniform(tour))
-    for point in range(len(data.prize)):
-        tour.spared[point] = False
-    reorder(data, tour)
-    trim(data, tour)
-    fill(data, tour, 0.0)
-    reorder(data, tour)
+    for turn in range(3):  # a loop, as every call is compiled in place
+        reorder(data, tour)
+        if turn < 2:
+            trim(data, tour)
+            fill(data, tour, 0.0 if turn else uniform(tour))
+            for point in range(len(data.prize)):
+                tour.spared[point] = False
 
 
-@inner
+@inlined
 def _violation(data: Data, tour: Tour) -> float:
     excess = max(0.0, -spare_budget(data, tour)) / data.budget
     if tour.totals[LOAD] > data.capacity:

@@ -16,12 +16,12 @@ from roadroute.steiner.search.selective.heuristic.state import (
     spare_budget,
     uniform,
 )
-from roadroute.steiner.search.selective.loops import inner
+from roadroute.steiner.search.selective.loops import inlined
 
 _SLIGHT = 1e-9
 
 
-@inner
+@inlined
 def cheapest_leg(data: Data, tour: Tour, point: int) -> tuple[int, float]:
     """Where ``point`` fits best between the stops it must follow and precede, and the detour."""
     first, last = 0, tour.counters[SIZE]
@@ -38,25 +38,19 @@ def cheapest_leg(data: Data, tour: Tour, point: int) -> tuple[int, float]:
     return best, least
 
 
-@inner
-def _admit(data: Data, tour: Tour, point: int) -> None:
-    rival = tour.holder[data.choice[point]]
-    if rival >= 0:
-        remove(data, tour, rival)
-    insert(data, tour, point, cheapest_leg(data, tour, point)[0])
-
-
-@inner
+@inlined
 def force(data: Data, tour: Tour, point: int) -> None:
     """Serve ``point`` and all that it must follow, in place of others of their groups."""
-    if tour.position[point] < 0:
-        _admit(data, tour, point)
-    for entry in range(data.earlier_start[point], data.earlier_start[point + 1]):
-        if tour.position[data.earlier[entry]] < 0:
-            _admit(data, tour, data.earlier[entry])
+    first = data.earlier_start[point]
+    for entry in range(first - 1, data.earlier_start[point + 1]):
+        wanted = data.earlier[entry] if entry >= first else point
+        if tour.position[wanted] < 0:
+            if tour.holder[data.choice[wanted]] >= 0:
+                remove(data, tour, tour.holder[data.choice[wanted]])
+            insert(data, tour, wanted, cheapest_leg(data, tour, wanted)[0])
 
 
-@inner
+@inlined
 def _drop_orphans(data: Data, tour: Tour) -> None:
     for point in range(len(data.prize) if len(data.later) else 0):
         if tour.position[point] < 0:
@@ -65,7 +59,7 @@ def _drop_orphans(data: Data, tour: Tour) -> None:
                     remove(data, tour, data.later[entry])
 
 
-@inner
+@inlined
 def _best_member(data: Data, tour: Tour, choice: int, rate: float) -> int:
     first, count = data.member_start[choice], data.member_start[choice + 1] - data.member_start[choice]
     best, least = data.member[first + below(tour, count)], math.inf
@@ -83,7 +77,7 @@ def _best_member(data: Data, tour: Tour, choice: int, rate: float) -> int:
     return int(best)
 
 
-@inner
+@inlined
 def complete(data: Data, tour: Tour, rate: float) -> None:
     """Serve the compulsory choices that are open, in random order. A unit of cost is worth ``rate``."""
     count = 0
@@ -99,7 +93,7 @@ def complete(data: Data, tour: Tour, rate: float) -> None:
     _drop_orphans(data, tour)
 
 
-@inner
+@inlined
 def _awaited(data: Data, tour: Tour, point: int) -> bool:
     served = False
     for entry in range(data.later_start[point], data.later_start[point + 1]):
@@ -107,7 +101,7 @@ def _awaited(data: Data, tour: Tour, point: int) -> bool:
     return served
 
 
-@inner
+@inlined
 def trim(data: Data, tour: Tour) -> None:
     """Drop the optional stops that pay least until the rest fit, and those that do not pay at all."""
     while True:
@@ -136,7 +130,7 @@ def trim(data: Data, tour: Tour) -> None:
         remove(data, tour, worst)
 
 
-@inner
+@inlined
 def _estimate(data: Data, tour: Tour, point: int) -> float:
     """The least detour beside the depot or one of the nearest stops served."""
     order = tour.order
@@ -153,12 +147,12 @@ def _estimate(data: Data, tour: Tour, point: int) -> float:
     return least
 
 
-@inner
+@inlined
 def _pays(data: Data, prize: float, extra: float) -> bool:
     return prize > data.cost_weight * extra or (prize >= 0 and extra <= data.noise)
 
 
-@inner
+@inlined
 def _merit(data: Data, tour: Tour, point: int) -> float:
     """Gain for the resources used, with the stops that must come first; negative if it cannot be added."""
     prize, extra, visits, load = (
@@ -182,7 +176,7 @@ def _merit(data: Data, tour: Tour, point: int) -> float:
     return float(max(prize - data.cost_weight * extra, 0.0) / (max(use, 0.0) + 1e-4) * tour.appeal[point])
 
 
-@inner
+@inlined
 def _try_adding(data: Data, tour: Tour, point: int) -> None:
     length, prize, count = tour.totals[LENGTH], tour.totals[PRIZE], 1
     tour.buffer[0] = point
@@ -204,7 +198,7 @@ def _try_adding(data: Data, tour: Tour, point: int) -> None:
                 tour.detour[other] = min(tour.detour[other], beside)
 
 
-@inner
+@inlined
 def fill(data: Data, tour: Tour, whim: float) -> None:
     """Add stops greedily while any pays and fits. ``whim`` blurs their merits."""
     for point in range(len(data.prize)):

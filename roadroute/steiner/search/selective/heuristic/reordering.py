@@ -1,10 +1,10 @@
 """Shortening a tour without changing what it serves: 2-opt, and swaps of adjacent segments."""
 
 from roadroute.steiner.search.selective.heuristic.state import LENGTH, PENDING, SIZE, Data, Tour, wake
-from roadroute.steiner.search.selective.loops import inner
+from roadroute.steiner.search.selective.loops import inlined
 
 
-@inner
+@inlined
 def _binds(data: Data, tour: Tour, first: int, last: int, low: int, high: int) -> bool:
     """Whether a point at positions first..last must precede one at low..high."""
     if len(data.later):
@@ -16,7 +16,7 @@ def _binds(data: Data, tour: Tour, first: int, last: int, low: int, high: int) -
     return False
 
 
-@inner
+@inlined
 def _reverse(tour: Tour, first: int, last: int) -> None:
     while first <= last:
         one, other = tour.order[first], tour.order[last]
@@ -25,7 +25,7 @@ def _reverse(tour: Tour, first: int, last: int) -> None:
         first, last = first + 1, last - 1
 
 
-@inner
+@inlined
 def swap_segments(data: Data, tour: Tour, i: int, j: int, k: int) -> bool:
     """Exchange the stretches between legs i < j < k, if the order of stops allows."""
     if _binds(data, tour, i + 1, j, j + 1, k):
@@ -37,13 +37,12 @@ def swap_segments(data: Data, tour: Tour, i: int, j: int, k: int) -> bool:
         )
         wake(tour, order[leg])
         wake(tour, order[leg + 1])
-    _reverse(tour, i + 1, j)
-    _reverse(tour, j + 1, k)
-    _reverse(tour, i + 1, k)
+    for before, last in ((i, j), (j, k), (i, k)):
+        _reverse(tour, before + 1, last)
     return True
 
 
-@inner
+@inlined
 def _two_opt(data: Data, tour: Tour, one: int, other: int) -> bool:
     """Reverse the stretch between two legs, if that is shorter."""
     order, cost = tour.order, data.cost
@@ -64,12 +63,12 @@ def _two_opt(data: Data, tour: Tour, one: int, other: int) -> bool:
     return True
 
 
-@inner
+@inlined
 def _leg_into(tour: Tour, point: int) -> int:
     return int((tour.position[point] if point else tour.counters[SIZE]) - 1)
 
 
-@inner
+@inlined
 def _close_swap(data: Data, tour: Tour, i: int, j: int, gain: float) -> bool:
     """Legs i and j are cut and i's tail goes to j's head, which gains ``gain``; find the third leg."""
     order, cost, size = tour.order, data.cost, tour.counters[SIZE]
@@ -90,7 +89,7 @@ def _close_swap(data: Data, tour: Tour, i: int, j: int, gain: float) -> bool:
     return False
 
 
-@inner
+@inlined
 def _improve_at(data: Data, tour: Tour, point: int) -> None:
     order, cost = tour.order, data.cost
     i, into = tour.position[point], _leg_into(tour, point)
@@ -102,13 +101,14 @@ def _improve_at(data: Data, tour: Tour, point: int) -> None:
         if tour.position[other] < 0:
             continue
         j, gain = _leg_into(tour, other), leaving - cost[point, other]
-        if _two_opt(data, tour, i, tour.position[other]) or _two_opt(data, tour, into, j):
-            return
+        for one, two in ((i, tour.position[other]), (into, j)):
+            if _two_opt(data, tour, one, two):
+                return
         if gain > data.noise and _close_swap(data, tour, i, j, gain + cost[order[j], other]):
             return
 
 
-@inner
+@inlined
 def reorder(data: Data, tour: Tour) -> None:
     """Make improving moves around the pending points until there is none."""
     while tour.counters[PENDING]:

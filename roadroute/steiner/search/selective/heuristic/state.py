@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.search.selective.loops import inner
+from roadroute.steiner.search.selective.loops import inlined
 from roadroute.steiner.search.selective.task import Task, reach
 
 NEIGHBOURS = 48
@@ -106,19 +106,19 @@ def blank_tour(size: int) -> Tour:
     )
 
 
-@inner
+@inlined
 def uniform(tour: Tour) -> float:
     """A random number in (0, 1), from the tour's own generator (Park and Miller)."""
     tour.counters[SEED] = tour.counters[SEED] * 48271 % _MODULUS
     return float(tour.counters[SEED]) / _MODULUS
 
 
-@inner
+@inlined
 def below(tour: Tour, limit: int) -> int:
     return int(uniform(tour) * limit)
 
 
-@inner
+@inlined
 def wake(tour: Tour, point: int) -> None:
     if not tour.is_pending[point]:
         tour.is_pending[point] = True
@@ -126,7 +126,7 @@ def wake(tour: Tour, point: int) -> None:
         tour.counters[PENDING] += 1
 
 
-@inner
+@inlined
 def restore(data: Data, tour: Tour, saved: Ints) -> None:
     """Become the tour that ``saved`` lists from 0 to 0."""
     for point in range(len(data.prize)):
@@ -151,18 +151,18 @@ def restore(data: Data, tour: Tour, saved: Ints) -> None:
     )
 
 
-@inner
+@inlined
 def save(tour: Tour, saved: Ints) -> None:
     for at in range(tour.counters[SIZE] + 1):
         saved[at] = tour.order[at]
 
 
-@inner
+@inlined
 def detour(data: Data, tail: int, point: int, head: int) -> float:
     return float(data.cost[tail, point] + data.cost[point, head] - data.cost[tail, head])
 
 
-@inner
+@inlined
 def _account(data: Data, tour: Tour, point: int, sign: int) -> None:
     tail, head = tour.order[tour.position[point] - 1], tour.order[tour.position[point] + 1]
     tour.totals[LENGTH] += sign * detour(data, tail, point, head)
@@ -173,7 +173,7 @@ def _account(data: Data, tour: Tour, point: int, sign: int) -> None:
     wake(tour, point)
 
 
-@inner
+@inlined
 def insert(data: Data, tour: Tour, point: int, leg: int) -> None:
     size = tour.counters[SIZE]
     for at in range(size, leg + 1, -1):
@@ -184,7 +184,7 @@ def insert(data: Data, tour: Tour, point: int, leg: int) -> None:
     _account(data, tour, point, 1)
 
 
-@inner
+@inlined
 def remove(data: Data, tour: Tour, point: int) -> None:
     _account(data, tour, point, -1)
     size = tour.counters[SIZE] - 1
@@ -195,6 +195,6 @@ def remove(data: Data, tour: Tour, point: int) -> None:
     tour.position[point] = tour.holder[data.choice[point]] = -1
 
 
-@inner
+@inlined
 def spare_budget(data: Data, tour: Tour) -> float:
     return float(data.budget - tour.totals[LENGTH] - tour.totals[VISITS])
