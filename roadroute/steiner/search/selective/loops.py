@@ -14,5 +14,5 @@ Result = TypeVar("Result")
 def call(loop: Callable[..., Result], points: int, *arguments: object) -> Result:
     """Run ``loop`` as plain Python for a task of few points, and else compiled."""
     engine = Engine()
-    engine.charge(0 if points <= INTERPRETED_POINTS else INTERPRETED_STEPS)
+    engine.charge(loop, 0 if points <= INTERPRETED_POINTS else INTERPRETED_STEPS)
     return engine.call(loop, *arguments)

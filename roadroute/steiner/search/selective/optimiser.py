@@ -72,7 +72,7 @@ class Optimiser:
                 self._follow(relaxation.flow, run.part(0.1 * run.remaining()), self._steps // 2)
 
     def finish(self, run: Run) -> None:
-        """Branch if the core is small enough. A better tour shrinks it, so a large one is worth more search."""
+        """Branch if the core is small enough. A better tour shrinks it, so a large one earns more search."""
         relaxation, attempts = self._relaxation, 0
         while not (self.proven or run.expired()):
             core = relaxation and Core(relaxation, self._ceiling())

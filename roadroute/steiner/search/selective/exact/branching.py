@@ -33,7 +33,7 @@ class Core:
     def solve(
         self, run: Run, found: Callable[[Order], object], guide: Callable[[Flow], Order | None]
     ) -> MipResult:
-        """Search it all. Every tour met is passed on, and ``guide`` may make a better one of an LP's point."""
+        """Search it all. Every tour met is passed on, and ``guide`` may make a better one from an LP."""
         formulation, legs = self._formulation, self.legs
 
         def cuts(values: Floats, integral: bool) -> Iterator[Cut]:
