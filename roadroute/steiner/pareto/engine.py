@@ -5,6 +5,7 @@ than most small jobs take without it.
 """
 
 import threading
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -13,7 +14,8 @@ import numpy as np
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
 
-INTERPRETED_STEPS = 2_000_000  # about a second of plain Python
+INTERPRETED_STEPS = 2_000_000  # a second or two of plain Python
+OWN_SHARE = 0.2  # of those, before a loop is worth compiling even in a large job
 
 _lock = threading.Lock()
 _unregistered: list[Callable[..., Any]] = []
@@ -31,17 +33,20 @@ class Engine:
 
     def __init__(self) -> None:
         self.steps = 0
+        self._own_steps: Counter[Callable[..., Any] | None] = Counter()
 
-    def charge(self, steps: int) -> None:
-        """Count work done, or about to be."""
+    def charge(self, steps: int, loop: Callable[..., Any] | None = None) -> None:
+        """Count work, done or sure to come, against one loop or else against all."""
         self.steps += steps
+        self._own_steps[loop] += steps
+
+    def compiles(self, loop: Callable[..., Any]) -> bool:
+        own = self._own_steps[loop] + self._own_steps[None]
+        large = self.steps >= INTERPRETED_STEPS and own >= OWN_SHARE * INTERPRETED_STEPS
+        return large or loop in _compiled
 
     def call(self, loop: Callable[..., Result], *arguments: object) -> Result:
-        result: Result
-        if self.steps < INTERPRETED_STEPS and loop not in _compiled:
-            result = loop(*map(_viewed, arguments))
-        else:
-            result = _compile(loop)(*arguments)
+        result: Result = _compile(loop)(*arguments) if self.compiles(loop) else loop(*map(_viewed, arguments))
         return result
 
 

@@ -14,7 +14,6 @@ from roadroute.steiner.run import Run
 
 GRACE_NODES = 3_000_000  # what may still be searched after the time limit, so that there can be a tour
 MOST_ENTRIES = 100_000_000  # of all trees together, at 8 bytes each
-LEAST_SEARCHES = 2  # from each source, of the whole graph
 
 
 class Paths(NamedTuple):
@@ -56,7 +55,6 @@ class Fronts:
                 self._add(source, tree)
             return
         self._forester = Forester(graph, distinct, engine)
-        engine.charge(count * graph.size * STEPS_PER_LABEL * LEAST_SEARCHES)
         for source in range(count):
             if run.expired() and (count - source) * graph.size > GRACE_NODES:
                 raise SolverError("Time ran out before the paths between the stops were found.")

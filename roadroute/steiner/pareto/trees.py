@@ -11,6 +11,7 @@ from roadroute.steiner.problem import Graph
 
 MOST_LABELS = 4_000_000  # from one source; bounds both memory and the wait for Ctrl-C
 STEPS_PER_LABEL = 5
+LEAST_SEARCHES = 2  # from each source, of the whole graph
 
 
 class Tree(NamedTuple):
@@ -54,6 +55,7 @@ class Forester:
         self._target_of[targets] = np.arange(len(targets))
         self._arc, self._by_time, self._by_cost = _stars(graph.size, graph.tail, graph.head, graph)
         _, self._back_by_time, self._back_by_cost = _stars(graph.size, graph.head, graph.tail, graph)
+        engine.charge(LEAST_SEARCHES * STEPS_PER_LABEL * len(targets) * graph.size, settle)
         room = max(MOST_LABELS, graph.size)  # pages are claimed only when written to
         node, parent, arc = (np.empty(room, dtype=np.int64) for _ in range(3))
         self._out = Settled(node, parent, arc, np.empty(room), np.empty(room))
@@ -93,7 +95,7 @@ class Forester:
             *(np.full(self._size, np.inf) if side is None else side for side in (*limits, None, None))
         )
         count = self._engine.call(settle, star, seeds, offsets, fence, self._out, limits[1] is None)
-        self._engine.charge(STEPS_PER_LABEL * (len(self._out.node) if count < 0 else count))
+        self._engine.charge(STEPS_PER_LABEL * (len(self._out.node) if count < 0 else count), settle)
         return count
 
     def _tree(self, count: int) -> Tree:
@@ -102,6 +104,7 @@ class Forester:
         target = self._target_of[out.node[:count]]
         keep = target >= 0
         tips = np.flatnonzero(keep)
+        self._engine.charge(count // 8, keep_ancestors)
         self._engine.call(keep_ancestors, out.parent, keep)
         entry = np.cumsum(keep, dtype=np.int32) - 1
         kept = np.flatnonzero(keep)[1:]

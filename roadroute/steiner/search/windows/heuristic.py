@@ -13,6 +13,7 @@ from roadroute.steiner.search.windows.rebuilding import BEST, CURRENT, MISSING, 
 
 NEIGHBOURS = 40
 HOTTEST, COLDEST = 1.0, 0.02  # in typical legs
+STEPS_PER_POINT = 100  # in each turn
 LONGEST_BATCH = 200  # turns between looks at the clock
 
 
@@ -62,14 +63,14 @@ class Heuristic:
     def anneal(self, turns: int, run: Run) -> None:
         """Cool once, over so many turns or the time left. The first few are made in any case."""
         state, size = self._state, self._instance.size
-        batch = max(1, min(turns // 20, LONGEST_BATCH, 2_000_000 // size**2))
-        self._engine.charge(3 * size**2)
+        batch = max(1, min(turns // 20, LONGEST_BATCH, 20_000_000 // size**2))
+        self._engine.charge(STEPS_PER_POINT * size * turns, rebuild)
         seconds = run.remaining()
         for done in range(0, turns, batch):
             time_spent = 1 - run.remaining() / seconds if 0 < seconds < math.inf else 0.0
             heats = self._scales * HOTTEST * (COLDEST / HOTTEST) ** max(done / turns, time_spent)
             arguments = self._setting, state, self._queues(batch), heats, float(self._thrift)
-            self._engine.charge(self._engine.call(rebuild, *arguments))
+            self._engine.call(rebuild, *arguments)
             if 0 < state.scores[CURRENT, MISSING] < math.inf:
                 missing = self.missing()
                 state.absences[missing] += 1

@@ -165,18 +165,16 @@ def _best_place(setting: Setting, state: State, point: int, spare: float, hurry:
 
 
 @inlined
-def _recreate(setting: Setting, state: State, queues: Ints, turn: int) -> int:
-    """Insert the absent points in the order of a queue, where they fit and pay. Returns the steps."""
+def _recreate(setting: Setting, state: State, queues: Ints, turn: int) -> None:
+    """Insert the absent points in the order of a queue, where they fit and pay."""
     spend, load = _survey(setting, state)
     hurry = state.scores[CURRENT, MISSING] > 0 and _draw(state) < 0.9
     generous = _draw(state) < 0.2  # a far cluster pays only once several of its stops are served
-    steps = 0
     for rank in range(queues.shape[1]):
         point = queues[turn, rank]
         if state.served[setting.task[point]] or load + setting.demand[point] > setting.capacity:
             continue
         place, added = _best_place(setting, state, point, setting.budget - spend, hurry)
-        steps += state.lengths[TRIAL]
         if place and (
             setting.required[point] or generous or setting.cost_weight * added <= setting.prize[point]
         ):
@@ -185,8 +183,6 @@ def _recreate(setting: Setting, state: State, queues: Ints, turn: int) -> int:
             state.routes[TRIAL, place] = point
             state.lengths[TRIAL] += 1
             spend, load = _survey(setting, state)
-            steps += 5 * state.lengths[TRIAL]
-    return steps
 
 
 @inlined
@@ -237,15 +233,14 @@ def _excess(state: State, row: int, thrift: float) -> float:
     return excess
 
 
-def rebuild(setting: Setting, state: State, queues: Ints, heats: Floats, thrift: float) -> int:
-    """Ruin and recreate once for each row of ``queues``, and return the steps.
+def rebuild(setting: Setting, state: State, queues: Ints, heats: Floats, thrift: float) -> None:
+    """Ruin and recreate once for each row of ``queues``.
 
     It anneals at ``heats[0]`` while tasks are missing, and at ``heats[1]`` after.
     """
-    steps = 0
     for turn in range(len(queues)):
         _ruin(setting, state, queues, turn)
-        steps += _recreate(setting, state, queues, turn) + 8 * len(state.position)
+        _recreate(setting, state, queues, turn)
         if not _score(setting, state):
             continue
         if state.scores[TRIAL, MISSING] == 0 and _excess(state, BEST, 1e-9 * thrift) < 0:
@@ -253,4 +248,3 @@ def rebuild(setting: Setting, state: State, queues: Ints, heats: Floats, thrift:
         whole = state.scores[TRIAL, MISSING] == 0
         if _excess(state, CURRENT, thrift * whole) <= -heats[int(whole)] * math.log(_draw(state)):
             _adopt(state, CURRENT)
-    return steps

@@ -24,7 +24,7 @@ from roadroute.steiner.search.windows.labels import (
 from roadroute.steiner.search.windows.network import Memory, Network, Side
 
 MOST_BYTES = 300_000_000  # for each of: the level being built, the levels before it, and a table
-STEPS_BETWEEN_POLLS = 200_000, 10_000_000  # while the job is young, and at most
+STEPS_BETWEEN_POLLS = 100_000, 10_000_000  # interpreted, and compiled
 
 
 @dataclass
@@ -136,10 +136,10 @@ class Sweeper:
             while parent < len(old.links) and count <= self._room:
                 if self._run.expired() or engine.steps > self._last_step:
                     return None
-                allowed = min(max(engine.steps, STEPS_BETWEEN_POLLS[0]), STEPS_BETWEEN_POLLS[1])
+                allowed = STEPS_BETWEEN_POLLS[engine.compiles(extend)]
                 place = level, min(cutoff, dropped), parent, filed, count, allowed
                 parent, count, steps = engine.call(extend, *rules, old, new, slots, self._used, *place)
-                engine.charge(steps)
+                engine.charge(steps, extend)
                 filed = count
             estimates = new.sums[:count, ESTIMATE]
             order = np.argsort(estimates, kind="stable")[: np.isfinite(estimates).sum()]

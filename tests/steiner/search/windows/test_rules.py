@@ -1,0 +1,94 @@
+"""Each rule that fixes, bounds or dominates, against all the tours of small instances."""
+
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+
+from roadroute.steiner.pareto.engine import Engine
+from roadroute.steiner.run import Run
+from roadroute.steiner.search.windows.network import Memory, Network
+from roadroute.steiner.search.windows.penalties import Penalties
+from roadroute.steiner.search.windows.schedule import schedule
+from roadroute.steiner.search.windows.sweep import Sweeper
+from roadroute.steiner.search.windows.tightening import tighten
+from tests.steiner.search.windows.cases import all_tours, mixed_instances
+
+
+@cache
+def cases():
+    return [(instance, tighten(instance, Run()), all_tours(instance)) for instance in mixed_instances(110, 5)]
+
+
+def feasible_cases():
+    """With penalties drawn at random, since any must give valid bounds."""
+    for seed, (_, tight, tours) in enumerate(cases()):
+        if tours:
+            rng = np.random.default_rng(seed)
+            penalties = Penalties.guess(tight).moved(tight, rng.normal(0, 2, tight.size + 2))
+            yield Network(tight), penalties, tours, min(tour.value for tour in tours), rng
+
+
+def relaxed_pass(network, penalties, forward, rng, table=None, cutoff=math.inf):
+    grain, size = float(rng.choice([0, 3, 20])), network.instance.size
+    side = (network.forward if forward else network.backward).coarse(grain / 2)
+    memory = Memory(network.chain, rng.random((size, size)) < rng.random())
+    sweeper = Sweeper(network, side, memory, Engine(), Run())
+    return sweeper, sweeper.sweep(
+        penalties.prices(network, side, exact=False, grain=grain), table, cutoff, math.inf
+    )
+
+
+def exact_pass(network, penalties, table=None, cutoff=math.inf, width=math.inf):
+    sweeper = Sweeper(network, network.forward, network.whole_memory(), Engine(), Run())
+    return sweeper.sweep(
+        penalties.prices(network, network.forward, exact=True), table, cutoff, math.inf, width
+    )
+
+
+def test_tightening_loses_no_tour_and_does_remove_legs():
+    for _, tight, tours in cases():
+        assert not (tours and tight.hopeless.any())
+        for tour in tours:
+            assert schedule(tight, tour.points).value == pytest.approx(tour.value)
+    given, left = (sum(len(case[column].legs.tail) for case in cases() if case[2]) for column in (0, 1))
+    assert left < 0.9 * given
+
+
+def test_the_exact_pass_finds_the_optimum_under_any_penalties():
+    for network, penalties, _, optimum, _ in feasible_cases():
+        swept = exact_pass(network, penalties)
+        assert swept.whole
+        assert swept.bound == pytest.approx(optimum)
+        assert network.instance.leg_value[swept.legs].sum() == pytest.approx(optimum)
+
+
+def test_a_narrow_beam_still_bounds_the_optimum():
+    beams = [
+        (exact_pass(network, penalties, width=1), optimum)
+        for network, penalties, _, optimum, _ in feasible_cases()
+    ]
+    assert all(swept.bound <= optimum + 1e-6 for swept, optimum in beams)
+    assert all(swept.bound >= optimum - 1e-6 for swept, optimum in beams if swept.whole)
+    assert not all(swept.whole for swept, _ in beams)
+
+
+@pytest.mark.parametrize("forward", [True, False])
+def test_relaxed_passes_bound_the_optimum(forward):
+    for network, penalties, _, optimum, rng in feasible_cases():
+        assert relaxed_pass(network, penalties, forward, rng)[1].bound <= optimum + 1e-6
+
+
+def test_passes_that_prune_each_other_keep_every_tour_below_the_cutoff():
+    dropped = 0
+    for network, penalties, tours, optimum, rng in feasible_cases():
+        table, cutoff = None, optimum + rng.choice([0.01, 3])
+        for forward in (False, True, False):
+            sweeper, swept = relaxed_pass(network, penalties, forward, rng, table, cutoff)
+            table, left = sweeper.table(swept), network.instance.keeping(sweeper.used_legs())
+            for tour in tours:
+                assert tour.value >= cutoff or schedule(left, tour.points).value == pytest.approx(tour.value)
+        dropped += not sweeper.used_legs().all()
+        assert exact_pass(network, penalties, table, cutoff).bound == pytest.approx(optimum)
+    assert dropped > 20
