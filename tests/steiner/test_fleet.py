@@ -155,6 +155,16 @@ def test_there_is_a_plan_even_with_no_time(stops):
     assert (result.status, result.bound, result.skipped) == ("feasible", None, ())
 
 
+def test_a_proof_cut_short_leaves_a_gap(monkeypatch):
+    def interrupt_at_first_bound(progress):
+        run.flags.interrupted |= progress.bound is not None
+
+    monkeypatch.setattr(proof, "_MOST_LABELS", (-1, -1))
+    run = Run(solver="scip", listener=interrupt_at_first_bound)
+    result = solve_problem(plane(45, 9, capacity=12), "auto", run)
+    assert result.status == "feasible" and result.bound < result.objective
+
+
 def test_ctrl_c_keeps_the_best_plan_reported():
     seen = []
 

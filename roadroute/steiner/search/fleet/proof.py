@@ -40,10 +40,11 @@ def _take_turns(fleet: Fleet, paths: Paths, ways: Ways, standing: Standing, run:
     for most_labels, seconds in zip(
         _MOST_LABELS, (min(_SHORT_TRY_S, run.remaining() / 2), math.inf), strict=True
     ):
-        if routes := list_routes(fleet, paths, most_labels, run):
+        if routes := list_routes(fleet, paths, most_labels, run.part(run.remaining() / 2)):
             partition(fleet, routes, ways, standing, run)
             return
-        if not run.expired():
+        # Branching needs a plan to beat, and limits too tight for one favour the longer list.
+        if not run.expired() and (standing.trips is not None or most_labels == _MOST_LABELS[-1]):
             branch_and_cut(fleet, paths, ways, standing, run.part(seconds))
         if standing.settled or run.expired():
             return
