@@ -21,6 +21,7 @@ from roadroute.steiner.solvers import Cut, Mip, Rows, solve_lp
 SLACK = 1e-6
 CONJECTURES = {
     "3.3 (34) and 0 <= x <= 2 describe SCF": lambda b: abs(b["(34)"] - b["scf"]) < SLACK,
+    "3.3 they do so with the degrees of (24)": lambda b: abs(b["(34)+(24)"] - b["scf"]) < SLACK,
     "3.3 basic SCF <= SCF": lambda b: b["scf-basic"] < b["scf"] + SLACK,
     "3.3 SCF <= classical": lambda b: b["scf"] < b["classical"] + SLACK,
     "3.4 MCF = classical": lambda b: abs(b["mcf"] - b["classical"]) < SLACK,
@@ -42,8 +43,8 @@ class Case(NamedTuple):
         return Problem(graph, 0, 0, tuple(Customer(node - 1) for node in self.stops))
 
 
-def projection_bound(problem: Problem) -> float:
-    """The least cost over the inequalities (34) and 0 <= x <= 2."""
+def projection_bound(problem: Problem, degrees: bool) -> float:
+    """The least cost over the inequalities (34) and 0 <= x <= 2, and if asked x(δ(i)) >= 2 at stops."""
     net, graph = unreduced("scf", problem).model.network, problem.graph
     r, n_r, rows = fewest_delivered(net), len(problem.customers) + 1, []
     for members in itertools.product([False, True], repeat=graph.size - 1):
@@ -53,6 +54,9 @@ def projection_bound(problem: Problem) -> float:
             r_i = r[graph.tail[entering]]
             for k in range(int(r_i.min()), int(r_i.max()) + 1):
                 rows.append(Cut(entering // 2, n_r - k - 1 + 2 * np.maximum(0, k - r_i), lower=2 * stops))
+    for node in [problem.depot, *net.stops.node] if degrees else []:
+        edges = np.flatnonzero(graph.tail == node) // 2
+        rows.append(Cut(edges, np.ones(len(edges)), lower=2))
     cost = graph.cost[::2]
     mip = Mip(cost, 0 * cost, np.full(len(cost), 2.0), cost < 0, Rows.of(rows, len(cost)))
     return solve_lp(mip, Run()).bound
@@ -60,7 +64,7 @@ def projection_bound(problem: Problem) -> float:
 
 def bounds(case: Case) -> dict[str, float]:
     problem = case.problem()
-    found = {"(34)": projection_bound(problem)}
+    found = {"(34)": projection_bound(problem, False), "(34)+(24)": projection_bound(problem, True)}
     for name in ("scf-basic", "scf", "mcf", "ts1", "ts2", "classical"):
         model = unreduced(name, problem).model
         found[name] = solve_lp(model.build(), Run(), separate=model.separate).bound

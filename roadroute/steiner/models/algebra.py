@@ -137,10 +137,10 @@ class Linear:
     def __sub__(self, other: "Linear | Constant") -> "Linear":
         return self + -Linear.of(other)
 
-    def __le__(self, other: "Linear | Constant") -> "Statement":
+    def __le__(self, other: "Linear | Constant") -> "Statement":  # type: ignore[misc]
         return Statement(self - other, -math.inf, 0.0)
 
-    def __ge__(self, other: "Linear | Constant") -> "Statement":
+    def __ge__(self, other: "Linear | Constant") -> "Statement":  # type: ignore[misc]
         return Statement(self - other, 0.0, math.inf)
 
     def __eq__(self, other: "Linear | Constant") -> "Statement":  # type: ignore[override]
@@ -161,4 +161,4 @@ def _numbers(shape: Shape) -> Ints:
 
 
 def _joined(first: Terms, second: Terms) -> Terms:
-    return Terms(*map(np.concatenate, zip(first, second, strict=True)))
+    return Terms._make(map(np.concatenate, zip(first, second, strict=True)))

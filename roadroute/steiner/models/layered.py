@@ -33,7 +33,7 @@ def formulate(model: Model) -> None:
     arriving = net.into(x) + from_service(y, net.is_depot)
     leaving = net.out_of(x) + to_service(y, net.is_end)
     time_in = net.into(g + t * x) + from_service(s + table.service * y, np.zeros(graph.size))
-    time_out = net.out_of(g) + to_service(s, horizon * net.is_end)
+    time_out = net.out_of(g) + to_service(s, np.where(net.is_end, horizon, 0.0))
     served_next = y.rows(slice(1, None)).above(Linear.of(np.zeros((1, n))))
 
     model.add("serve each customer once", y.sum(axis=0) == 1)

@@ -94,10 +94,11 @@ def _open_bound(staged: staging.Staged, route: Route, solver_bound: float) -> fl
     network = staged.model.network
     if network.problem.goal != "cost":
         return min(solver_bound, float(network.stops.prize.sum()))
-    cost = _loss(network.problem, route)
-    # The reduction's bound may narrow the gap, but the proof has to be the model's.
-    helps = staged.bound is not None and staged.bound < cost - tolerance(cost)
-    return max(solver_bound, (staged.bound if helps else None) or 0.0)
+    cost, legs = _loss(network.problem, route), network.legs.cost
+    cheapest_exits = float(np.where(np.eye(len(legs), dtype=bool), np.inf, legs).min(axis=1).sum())
+    # Other bounds may narrow the gap, but the proof has to be the model's.
+    others = [bound for bound in (cheapest_exits, staged.bound or 0.0) if bound < cost - tolerance(cost)]
+    return max(solver_bound, 0.0, *others)
 
 
 def _without_detours(network: Network, route: Route, run: Run) -> Route:

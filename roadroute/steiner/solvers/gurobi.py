@@ -63,9 +63,9 @@ def _load(model: gp.Model, job: Job) -> list[gp.Var]:
         if len(picked):
             model.addMConstr(rows.matrix[picked], block, sense, side[picked])
     if job.best is not None:
-        block.Start = job.best
+        block.setAttr("Start", job.best)
     if job.priority is not None:
-        block.BranchPriority = job.priority
+        block.setAttr("BranchPriority", job.priority)
     settings: dict[str, float] = {"MIPGap": 0, "MIPGapAbs": 0, "IntFeasTol": 1e-7}
     if job.separate:
         settings |= {"LazyConstraints": 1, "PreCrush": 1}

@@ -31,10 +31,9 @@ def solve(job: Job) -> MipResult:
     """Solve the job."""
     program = _Program(job)
     try:
-        finished = program.load() and program.optimize()
+        return job.result("scip", finished=program.load() and program.optimize())
     finally:
-        program.model.free()
-    return job.result("scip", finished)
+        program.model.free()  # last, as dropping the open nodes is announced as a better bound
 
 
 def _side(value: float) -> float | None:
