@@ -95,8 +95,18 @@ def test_time_limit_gives_the_best_so_far(solver, seconds):
     result = solve_mip(mip, Run(seconds, solver), start=start)
     assert result.status == "stopped"
     assert mip.admits(result.values)
-    assert result.objective <= mip.value(start)
-    assert result.bound < 1e-6  # the relaxation's; SCIP announces a false one while it frees its tree
+    assert result.bound <= result.objective <= mip.value(start)
+
+
+@both
+def test_a_search_cut_short_keeps_its_gap(solver):
+    # SCIP announces the incumbent as its bound while it frees the open nodes.
+    def stop_in_the_tree(values):
+        run.flags.interrupted = next(relaxations) > 200
+
+    (mip, start), relaxations, run = market_split(), itertools.count(), Run(solver=solver)
+    result = solve_mip(mip, run, start=start, improve=stop_in_the_tree, lean=True)
+    assert (result.status, result.bound) == ("stopped", pytest.approx(0, abs=1e-6))
 
 
 @both
