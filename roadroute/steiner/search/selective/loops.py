@@ -14,5 +14,5 @@ Result = TypeVar("Result")
 def call(loop: Callable[..., Result], points: int, *arguments: object) -> Result:
     """Run ``loop`` as plain Python for a task of few points, and else compiled."""
     engine = Engine()
-    engine.charge(loop, 0 if points <= INTERPRETED_POINTS else INTERPRETED_STEPS)
+    engine.charge(steps=0 if points <= INTERPRETED_POINTS else INTERPRETED_STEPS, loop=loop)
     return engine.call(loop, *arguments)

@@ -15,7 +15,7 @@ def _approaches(task: Task) -> tuple[Floats, Floats]:
 
 def _from_depot(cost: Floats, visit_cost: Floats) -> Floats:
     """Dijkstra on the matrix: without the triangle inequality the direct leg is no lower bound."""
-    distance = cost[0].copy()
+    distance: Floats = cost[0].copy()
     distance[0] = 0.0
     done = np.arange(len(cost)) == 0
     for _ in range(len(cost) - 1):
@@ -45,7 +45,7 @@ def restricted(task: Task, keep: Bools) -> Task:
     choices, choice = np.unique(task.choice[keep], return_inverse=True)
     return replace(
         task,
-        customers=[task.customers[point] for point in np.flatnonzero(keep)],
+        customers=[task.customers[point] for point in np.flatnonzero(keep).tolist()],
         cost=task.cost[np.ix_(keep, keep)],
         prize=task.prize[keep],
         visit_cost=task.visit_cost[keep],

@@ -15,9 +15,9 @@ from roadroute.steiner.search.selective.task import Task, reach
 
 def refuse_impossible(problem: Problem, task: Task) -> None:
     """Raise InfeasibleError where ``after``, the groups or the capacity plainly leave no tour."""
-    blocked = stranded(task, task.before[task.before.diagonal()].any(axis=0))
+    blocked = stranded(task, np.asarray(task.before[task.before.diagonal()].any(axis=0)))
     if blocked.any():
-        needed = task.before[:, blocked].any(axis=1)
+        needed = np.asarray(task.before[:, blocked].any(axis=1))
         raise InfeasibleError(
             listing("These stops must follow each other in a circle:", circles(problem, task, needed))
         )
@@ -77,7 +77,7 @@ def circles(problem: Problem, task: Task, among: Bools) -> list[str]:
         point = int(waiting.argmax())
         knot = task.before[point] & task.before[:, point]
         waiting &= ~knot
-        members = {task.customers[member][0] for member in np.flatnonzero(knot)}
+        members = {task.customers[member][0] for member in np.flatnonzero(knot).tolist()}
         path = [task.customers[point][0]]
         while path[-1] not in path[:-1]:
             path.append(min(members.intersection(problem.customers[path[-1]].after)))

@@ -139,9 +139,8 @@ def build_task(problem: Problem, legs: Floats) -> Task:
     compulsory[choice[[any(customer.prize is None for customer in point) for point in customers]]] = True
 
     def total(field: str, matters: bool = True) -> Floats:
-        return matters * np.array(
-            [sum(getattr(c, field) or 0.0 for c in point) for point in customers], float
-        )
+        sums = [sum(getattr(customer, field) or 0.0 for customer in point) for point in customers]
+        return np.array(sums, dtype=float) if matters else np.zeros(len(sums))
 
     return Task(
         customers=points,

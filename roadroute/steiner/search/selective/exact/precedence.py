@@ -98,7 +98,7 @@ def _broken_cycles(task: Task, sets: Bools, entries: Floats) -> Iterator[Inequal
     around = np.where(
         precedes.T, distance + slack[:, None], np.inf
     )  # from a set to one that leads back to it
-    seen = set()
+    seen: set[frozenset[int]] = set()
     for first in np.argsort(around.min(axis=1), kind="stable").tolist():
         cycle = [int(around[first].argmin())]
         if around[first, cycle[0]] > 1 - _DEPTH or len(seen) == _MOST_CYCLES:

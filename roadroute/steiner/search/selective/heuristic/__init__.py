@@ -15,6 +15,7 @@ from roadroute.steiner.search.selective.task import Order, Task
 
 _WORK_BETWEEN_POLLS = 50_000  # steps times points
 _COOLING = 0.03  # the last temperature of a descent, as a share of the first
+_GRACE = 0.1  # of its time, before the clock affects the cooling: unhurried runs repeat exactly
 
 
 class Search:
@@ -57,7 +58,8 @@ class Search:
         for done in range(0, steps, chunk):
             if run.expired():
                 break
-            share = max(done / steps, 1 - run.remaining() / seconds if seconds < math.inf else 0.0)
+            spent = 1 - run.remaining() / seconds if seconds < math.inf else 0.0
+            share = max(done / steps, (spent - _GRACE) / (1 - _GRACE))
             advance(chunk, temperature * _COOLING**share, rate)
             if scores[2] == 0 and scores[3] < self.value:
                 self.offer(_listed(best))
