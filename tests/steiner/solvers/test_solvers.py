@@ -101,11 +101,11 @@ def test_time_limit_gives_the_best_so_far(solver, seconds):
 @both
 def test_a_search_cut_short_keeps_its_gap(solver):
     # SCIP announces the incumbent as its bound while it frees the open nodes.
-    def stop_in_the_tree(values):
-        run.flags.interrupted = next(relaxations) > 200
+    def stop_early(values):
+        run.flags.interrupted = next(relaxations) > 3
 
     (mip, start), relaxations, run = market_split(), itertools.count(), Run(solver=solver)
-    result = solve_mip(mip, run, start=start, improve=stop_in_the_tree, lean=True)
+    result = solve_mip(mip, run, start=start, improve=stop_early, lean=True)
     assert (result.status, result.bound) == ("stopped", pytest.approx(0, abs=1e-6))
 
 
