@@ -65,8 +65,9 @@ def print_summary(runs: Sequence[dict], limits: Sequence[float]) -> None:
                 seconds = [run["seconds"] for run in cases.values()]
                 gap = max((100 * (1 - bound / cost) for _, cost, bound in ends), default=100)
                 print(
-                    f"{stops:6} {tool:10} {sum(map(_proven, cases.values()))} of {len(cases)} proven, geometric "
-                    f"mean {geometric_mean(seconds):.2f} s, longest {max(seconds):.1f} s, largest gap {gap:.3f}%"
+                    f"{stops:6} {tool:10} {sum(map(_proven, cases.values()))} of {len(cases)} proven, "
+                    f"geometric mean {geometric_mean(seconds):.2f} s, longest {max(seconds):.1f} s, "
+                    f"largest gap {gap:.3f}%"
                 )
         if both := ours.keys() & theirs.keys():
             ratio = geometric_mean(theirs[case]["seconds"] / ours[case]["seconds"] for case in both)

@@ -24,7 +24,7 @@ VIOLATION = 1e-4  # less is rounding noise
 def smaller_side(sets: Bools) -> Bools:
     """Each set or its complement, which makes the same subtour constraint."""
     flip = 2 * sets.sum(axis=1) + sets[:, 0] > sets.shape[1]
-    return np.logical_xor(sets, flip[:, None])
+    return np.asarray(sets ^ flip[:, None])
 
 
 def subtour_cuts(sets: Bools) -> Words:
@@ -33,7 +33,8 @@ def subtour_cuts(sets: Bools) -> Words:
 
 def coefficients(one_end: Words, other_end: Words) -> NDArray[np.uint8]:
     both = np.bitwise_count(one_end & other_end & ~HANDLE)
-    return (both + (one_end & HANDLE).astype(np.uint8) + (other_end & HANDLE).astype(np.uint8)) >> 1
+    handle = (one_end & HANDLE).astype(np.uint8) + (other_end & HANDLE).astype(np.uint8)
+    return np.asarray((both + handle) >> 1)
 
 
 def limits(cuts: Words, points: int) -> Floats:

@@ -49,14 +49,14 @@ class Evolution:
             uses[nodes, after] += 1
         share = np.arange(members + 2) / members
         entropy = -share * np.log(np.maximum(share, 1e-9))
-        stale, record = 0, np.inf
+        stale, record, costs = 0, np.inf, self._cost[nodes, tours].sum(axis=1)
         while stale < STALE_GENERATIONS:
             order = rng.permutation(members)
             pairs = np.column_stack([order, np.roll(order, 1)])
             gain = 0.0
             for part in np.array_split(pairs, 1 + members * self._size // SLICE):
                 gain += breed(self._cost, self._near, tours, part, uses, entropy, self._noise, _seed(rng))
-                costs = self._cost[nodes, tours].sum(axis=1)
+                costs[part[:, 0]] = self._cost[nodes, tours[part[:, 0]]].sum(axis=1)
                 if costs.min() < record - self._noise:
                     record, stale, best = costs.min(), 0, _walk(tours[costs.argmin()])
                 yield best

@@ -25,7 +25,8 @@ class Point(NamedTuple):
     def undirected(self) -> "Point":
         low, high = np.minimum(self.tail, self.head), np.maximum(self.tail, self.head)
         edges, index = np.unique(low * self.size + high, return_inverse=True)
-        return Point(self.size, edges // self.size, edges % self.size, np.bincount(index, self.value))
+        value = np.bincount(index, self.value).astype(np.float64)
+        return Point(self.size, edges // self.size, edges % self.size, value)
 
     def split(self) -> "Point":
         """The same point on the graph of exits and entries."""

@@ -149,7 +149,7 @@ class Program:
                     reached[k] = self._lp.pivot(pivots)[0] * self.unit
                     self._lower(row, 0.0)
                     self._lp.restore(basis)
-        return reached - self.objective
+        return np.asarray(reached - self.objective)
 
     def _optimize(self) -> tuple[float, bool | None]:
         # Slices are counted in pivots, since timed ones would make the path depend on the machine's load.

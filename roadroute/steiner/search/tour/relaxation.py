@@ -1,8 +1,10 @@
 """The bound that the LP's duals give on all tours, and the arcs that it rules out."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from roadroute.arrays import Bools, Ints
 from roadroute.steiner.run import Run
@@ -17,16 +19,26 @@ MOST_PATCHED = 50  # cycles
 CORE_ARCS = 6  # per point, that stay in the LP when they are not used
 
 
+class Checkpoint(NamedTuple):
+    """What a node of the tree hands down."""
+
+    bound: float
+    cuts: Ints  # the numbers of those with a price
+    tail: Ints
+    head: Ints
+    alive: NDArray[np.uint8]  # a bit per arc
+
+
 class Relaxation:
     """Bounds come from pricing every arc, so they hold whatever the LP solver did."""
 
     def __init__(self, standing: Standing, run: Run) -> None:
         self.standing, self.lp = standing, Program(standing, run)
-        self.alive: Bools = ~np.eye(standing.size, dtype=bool)  # the arcs that a better tour may use
         # A better tour costs at least the floor, plus the positive reduced costs of its arcs.
         self.floor, self.reduced = 0.0, standing.matrix
         self.bound = 0.0  # on the better tours that meet the branches in force
-        self._latest = standing.matrix  # reduced costs under those branches
+        self.alive: Bools = ~np.eye(standing.size, dtype=bool)  # the arcs that those tours may use
+        self._latest = self.floor, self.reduced  # under those branches
         self._pool, self._numbered = Pool(self.lp.cuts), 0
         self.lp.add_arcs(*arcs_of(standing.tour))
         heads = cheapest(standing.matrix, FIRST_ARCS)
@@ -59,15 +71,16 @@ class Relaxation:
         """Add violated cuts from the pool, and return how many."""
         return self._bring_back(self._pool.violated(self.lp.point, most))
 
-    def binding(self) -> Ints:
-        """The numbers of the cuts that have a price."""
-        state = self.lp.state
-        return np.asarray(state["number"][(state["price"] > 0) & (state["number"] > 0)])
+    def checkpoint(self) -> Checkpoint:
+        lp = self.lp
+        return Checkpoint(self.bound, lp.state["number"][self._binding()], lp.tail, lp.head, np.packbits(self.alive))
 
-    def enter(self, branches: Sequence[Branch], bound: float, cuts: Ints) -> None:
-        """Move to another node of the tree, starting from its parent's bound and binding cuts."""
-        self.bound = bound
-        self._bring_back(cuts)
+    def enter(self, parent: Checkpoint, branches: Sequence[Branch]) -> None:
+        """Move to another node of the tree."""
+        self.bound, self._latest = parent.bound, (self.floor, self.reduced)
+        self.alive = np.unpackbits(parent.alive, count=self.alive.size).view(bool).reshape(self.alive.shape)
+        self._keep_arcs(parent.tail, parent.head)
+        self._bring_back(parent.cuts)
         self.lp.impose(branches)
 
     def price(self) -> int:
@@ -79,11 +92,11 @@ class Relaxation:
         tail, head = np.nonzero((reduced < 0) & self.alive)
         below = reduced[tail, head]
         floor = float(lp.node_duals @ lp.degrees - prices @ lp.limits + below.sum() / (1 + lp.symmetric))
-        self.bound, self._latest = max(self.bound, floor), reduced
+        self.bound, self._latest = max(self.bound, floor), (floor, reduced)
         if floor > self.floor and not lp.state["lowered"].any():
             self.floor, self.reduced = floor, reduced
             self.standing.raise_bound(floor)
-        self._pool.keep(lp.cuts, lp.state["number"], np.flatnonzero((prices > 0) & (lp.state["number"] > 0)))
+        self._pool.keep(lp.cuts, lp.state["number"], self._binding())
         if self.hopeless or lp.run.expired():
             return 0
         wanted = (below < -1e-7 * lp.unit) & ~lp.holds(tail, head)
@@ -99,17 +112,27 @@ class Relaxation:
 
     def fix(self) -> None:
         """Rule out the arcs that are too dear for any better tour, and thin out the LP."""
-        lp, tour = self.lp, arcs_of(self.standing.tour)
+        lp = self.lp
         if lp.run.expired():
             return
-        self.alive &= self.reduced <= self.standing.cutoff - self.floor
+        for floor, reduced in ((self.floor, self.reduced), self._latest):
+            self.alive &= reduced <= self.standing.cutoff - floor
         if lp.symmetric:
             self.alive |= self.alive.T  # rounding may tell the two directions apart
-        lp.add_arcs(*tour)
-        unwanted, dear = ~self.alive[lp.tail, lp.head], self._latest[lp.tail, lp.head]
+        wanted, dear = self.alive[lp.tail, lp.head], reduced[lp.tail, lp.head]
         if len(dear) > (CORE_ARCS + 1) * lp.size:
-            unwanted |= dear > max(np.sort(dear)[CORE_ARCS * lp.size], 1e-3 * lp.unit)
-        lp.drop_arcs(unwanted & ~np.isin(lp.key(lp.tail, lp.head), lp.key(*tour)))
+            wanted &= dear <= max(np.sort(dear)[CORE_ARCS * lp.size], 1e-3 * lp.unit)
+        self._keep_arcs(lp.tail[wanted], lp.head[wanted])
+
+    def _keep_arcs(self, tail: Ints, head: Ints) -> None:
+        """Make the LP's arcs these and our tour's, which keeps it feasible."""
+        lp, (tour, following) = self.lp, arcs_of(self.standing.tour)
+        tail, head = np.append(tail, tour), np.append(head, following)
+        lp.drop_arcs(~np.isin(lp.key(lp.tail, lp.head), lp.key(tail, head)))
+        lp.add_arcs(tail, head)
+
+    def _binding(self) -> Ints:
+        return np.flatnonzero((self.lp.state["price"] > 0) & (self.lp.state["number"] > 0))
 
     def _bring_back(self, numbers: Ints) -> int:
         return self.lp.add_cuts(*self._pool.fetch(np.setdiff1d(numbers, self.lp.state["number"])))

@@ -7,15 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadroute.arrays import Ints
 from roadroute.steiner.search.tour.branching import split
 from roadroute.steiner.search.tour.cutting import Patience, cut_combs
 from roadroute.steiner.search.tour.program import Branch
-from roadroute.steiner.search.tour.relaxation import Relaxation
+from roadroute.steiner.search.tour.relaxation import Checkpoint, Relaxation
 from roadroute.steiner.search.tour.scout import Scout
 from roadroute.steiner.search.tour.simplex import Scip
 
-PATIENCE = Patience(2, 0.2)
+PATIENCE = Patience(1, 0.3)
 STAGES_BY_NODE = {10: 5, 40: 6, 160: 7}  # a long search is worth a second look for a better tour
 
 
@@ -23,7 +22,7 @@ class _Node(NamedTuple):
     bound: float
     number: int
     branches: tuple[Branch, ...]
-    cuts: Ints
+    parent: Checkpoint
 
 
 def search(relaxation: Relaxation, scout: Scout) -> None:
@@ -33,7 +32,7 @@ def search(relaxation: Relaxation, scout: Scout) -> None:
         return
     lp.load(Scip)
     rng, numbers = np.random.default_rng(1), itertools.count(-1, -1)
-    nodes = [_Node(relaxation.bound, 0, (), relaxation.binding())]
+    nodes = [_Node(relaxation.bound, 0, (), relaxation.checkpoint())]
     for visited in itertools.count():
         standing.raise_bound(nodes[0].bound if nodes else math.inf)
         if visited in STAGES_BY_NODE:
@@ -42,11 +41,12 @@ def search(relaxation: Relaxation, scout: Scout) -> None:
         if standing.settled:
             return
         node = heapq.heappop(nodes)
-        relaxation.enter(node.branches, node.bound, node.cuts)
+        relaxation.enter(node.parent, node.branches)
         children = split(lp, numbers, rng) if cut_combs(relaxation, PATIENCE, rng) else []
-        if not children and not relaxation.hopeless:
+        if children:
+            relaxation.fix()
+            parent = relaxation.checkpoint()
+            for branch in children:
+                heapq.heappush(nodes, _Node(parent.bound, -branch.number, (*node.branches, branch), parent))
+        elif not relaxation.hopeless:
             return
-        for branch in children:
-            heapq.heappush(
-                nodes, _Node(relaxation.bound, -branch.number, (*node.branches, branch), relaxation.binding())
-            )
