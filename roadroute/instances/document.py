@@ -15,7 +15,9 @@ _REMARKS = {"NAME", "COMMENT", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "NOD
 
 def is_keyword(line: Line) -> bool:
     entry = _ENTRY.fullmatch(line.text)
-    return entry is not None and entry[1].upper() in {"NAME", "COMMENT", "TYPE", "DIMENSION"}
+    return (
+        entry is not None and bool(entry[2]) and entry[1].upper() in {"NAME", "COMMENT", "TYPE", "DIMENSION"}
+    )
 
 
 class Document:
@@ -41,7 +43,7 @@ class Document:
 
     def _add(self, key: str, value: Line) -> list[Line] | None:
         if key == "COMMENT":
-            self.comment += value.text + "\n"
+            self.comment += " ".join(value.text.split()) + "\n"
         elif key in self._values:
             raise value.fault(f"{key} was already given on line {self._values[key].number}")
         self._values[key] = value

@@ -41,5 +41,6 @@ def _parse(name: str, lines: list[Line]) -> Instance:
     if any(is_keyword(line) for line in lines[:5]):
         return read_tsplib(name, Document(lines))
     raise lines[0].fault(
-        f"{excerpt(lines[0].text)} does not begin a TSPLIB, Steiner TSP, OPLib, CVRPLIB, TSPTW or Solomon file"
+        f"{excerpt(lines[0].text)} does not begin "
+        "a TSPLIB, Steiner TSP, OPLib, CVRPLIB, TSPTW or Solomon file"
     )
