@@ -11,16 +11,18 @@ from roadroute.steiner.search.selective.optimiser import Optimiser
 from roadroute.steiner.search.selective.pruning import restricted
 from roadroute.steiner.search.selective.task import Order, Task, reach
 
+_ALWAYS_FILLED = 300  # up to this many points, it is quick enough to be done even out of time
+
 
 def finished(task: Task, order: Order, run: Run) -> Order:
     """Leave out no stop that fits, and in orienteering drive no further than the stops need."""
     while not task.cost_weight and not run.expired():
         order = _cheapest_order(task, order, run.part(quiet=True))
-        fuller = with_all_that_fit(task, order)
+        fuller = _with_all_that_fit(task, order, run)
         if task.length(fuller) <= task.length(order) + 1e-9:
             return fuller
         order = fuller
-    return with_all_that_fit(task, order)
+    return _with_all_that_fit(task, order, run)
 
 
 def _cheapest_order(task: Task, order: Order, run: Run) -> Order:
@@ -45,9 +47,9 @@ def _cheapest_order(task: Task, order: Order, run: Run) -> Order:
     return min(order, points[list(found)].tolist(), key=task.length)
 
 
-def with_all_that_fit(task: Task, order: Order) -> Order:
+def _with_all_that_fit(task: Task, order: Order, run: Run) -> Order:
     """Add stops one at a time while one fits, and either pays for its detour or needs none."""
-    while (fuller := _with_one_more(task, order)) is not None:
+    while (task.size <= _ALWAYS_FILLED or not run.expired()) and (fuller := _with_one_more(task, order)):
         order = fuller
     return order
 

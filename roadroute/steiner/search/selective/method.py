@@ -17,7 +17,7 @@ from roadroute.steiner.search.selective.optimiser import Optimiser
 from roadroute.steiner.search.selective.pruning import hopeless, restricted
 from roadroute.steiner.search.selective.task import Order, Task, build_task, reach
 
-_FINISHING_SHARE = 0.04  # of the time, kept for putting the chosen stops in their cheapest order
+_FINISHING_SHARE = 0.04  # of the time, kept for the cheapest order and the stops that still fit
 
 
 def solve_selective(problem: Problem, run: Run) -> Outcome:
@@ -38,7 +38,7 @@ def solve_selective(problem: Problem, run: Run) -> Outcome:
         run.report(*(sign * figure + 0.0 if math.isfinite(figure) else None for figure in (value, bound)))
 
     optimiser = Optimiser(task, report)
-    stage = run if task.cost_weight else run.part((1 - _FINISHING_SHARE) * run.remaining())
+    stage = run.part((1 - _FINISHING_SHARE) * run.remaining())
     optimiser.start(stage)
     if optimiser.search.order is None and math.isfinite(task.budget):
         _meet_budget(problem, optimiser, stage)

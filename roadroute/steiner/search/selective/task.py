@@ -66,11 +66,12 @@ class Task:
     @cached_property
     def step(self) -> float:
         """The least by which two values can differ, or 0 if that is not known."""
-        terms = (
-            self.prize if not self.cost_weight else np.append(self.prize, self.cost[np.isfinite(self.cost)])
-        )
-        whole = np.all(terms == np.round(terms)) and np.abs(terms).max() < 2**53
-        return float(np.gcd.reduce(terms.astype(np.int64))) if whole else 0.0
+        terms = np.append(self.prize, self.cost[np.isfinite(self.cost)] if self.cost_weight else [])
+        if np.abs(terms).max() < 1e12:
+            for scale in (1, 100):  # whole numbers, or money
+                if all(_whole(part * scale) for part in (terms[:1000], terms)):
+                    return float(np.gcd.reduce(np.round(terms * scale).astype(np.int64))) / scale
+        return 0.0
 
     def length(self, order: Sequence[int]) -> float:
         return float(self.cost[[0, *order], [*order, 0]].sum())
@@ -95,6 +96,10 @@ class Task:
                 return False
         spent, load = self.spent(order), self.demand[points].sum()
         return bool(spent < math.inf and spent <= reach(self.budget) and load <= reach(self.capacity))
+
+
+def _whole(values: Floats) -> bool:
+    return bool(np.allclose(values, np.round(values), rtol=1e-14, atol=0))
 
 
 def reach(limit: float) -> float:
