@@ -4,7 +4,7 @@ On roads one arc is a poor thing to branch on: its reverse, or an arc to the nex
 no cost. So the question is how often a set of points is left, or how often one set follows another.
 """
 
-from collections.abc import Iterator
+import itertools
 
 import numpy as np
 
@@ -14,8 +14,9 @@ from roadroute.steiner.search.tour.program import Branch, Program
 from roadroute.steiner.search.tour.rows import Cuts
 from roadroute.steiner.search.tour.separation import dominoes, unpacked
 
-SETS, DIRECTIONS = 6, 3  # the candidates of each kind that are tried
-PIVOTS = 40
+SETS, DIRECTIONS, RETRIED = 14, 6, 8  # the candidates of each kind at one node
+MEMORY = 200
+PIVOTS = 30
 WHOLE = 1e-6
 
 
@@ -47,17 +48,47 @@ def _candidates(lp: Program, rng: np.random.Generator) -> Words:
     return np.vstack(found)
 
 
-def split(lp: Program, numbers: Iterator[int], rng: np.random.Generator) -> list[Branch]:
-    """The two branches that raise the LP most when tried, the weaker first; none if the point is whole."""
-    cuts = Cuts.of(_candidates(lp, rng), lp.size, lp.symmetric)
-    slack, most, opposite = -cuts.violation(lp.point), limits(cuts.words, lp.size), cuts.opposite()
-    branches = []
-    for k in np.flatnonzero(np.abs(slack - np.rint(slack)) > WHOLE):
-        branches.append(Branch(next(numbers), cuts[np.array([k])], np.ceil(slack[k])))
-        branches.append(Branch(next(numbers), opposite[np.array([k])], most[k] - np.floor(slack[k])))
-    if not branches:
-        return []
-    gap = lp.standing.cost - lp.objective
-    gains = np.clip(lp.probe(branches, PIVOTS), 1e-4 * gap, gap).reshape(-1, 2)
-    best = int((gains.min(axis=1) ** 2 * gains.max(axis=1)).argmax())
-    return [branches[2 * best + side] for side in gains[best].argsort().tolist()]
+class Brancher:
+    """Tries fresh candidates at each node, and again those that did best at others."""
+
+    def __init__(self, lp: Program, rng: np.random.Generator) -> None:
+        self._lp, self._rng = lp, rng
+        self._numbers = itertools.count(-1, -1)
+        self._merit: dict[bytes, float] = {}  # of the best candidates, when last tried
+
+    def split(self) -> list[Branch]:
+        """The two branches that raise the LP most when tried; none if the point is whole."""
+        lp = self._lp
+        words = np.vstack([self._remembered(), _candidates(lp, self._rng)])
+        branches = self._branches(words[distinct(words)])
+        if not branches:
+            return []
+        probe, gap = lp.prober(branches, PIVOTS), lp.standing.cost - lp.objective
+        best, best_merit, to_beat = 0, -1.0, 0.0
+        for k in range(0, len(branches), 2):
+            first = probe(k)
+            second = probe(k + 1) if first >= to_beat / 2 else first
+            low, high = np.clip(sorted((first, second)), 1e-4 * gap, gap).tolist()
+            merit = self._merit[branches[k].cut.words.tobytes()] = low * low * high
+            if merit > best_merit:
+                best, best_merit, to_beat = k, merit, low
+        self._merit = dict(sorted(self._merit.items(), key=lambda item: -item[1])[:MEMORY])
+        return branches[best : best + 2]
+
+    def _remembered(self) -> Words:
+        lp = self._lp
+        words = np.frombuffer(b"".join(self._merit), np.uint64).reshape(-1, len(lp.degrees)).copy()
+        slack = Cuts.of(words, lp.size, lp.symmetric).violation(lp.point)
+        return np.asarray(words[np.abs(slack - np.rint(slack)) > 0.1][:RETRIED])
+
+    def _branches(self, words: Words) -> list[Branch]:
+        """For each set with a fractional number of edges inside: at most so many, and at least so many."""
+        lp, branches = self._lp, []
+        cuts = Cuts.of(words, lp.size, lp.symmetric)
+        slack, most, opposite = -cuts.violation(lp.point), limits(words, lp.size), cuts.opposite()
+        for k in np.flatnonzero(np.abs(slack - np.rint(slack)) > WHOLE):
+            branches.append(Branch(next(self._numbers), cuts[np.array([k])], np.ceil(slack[k])))
+            branches.append(
+                Branch(next(self._numbers), opposite[np.array([k])], most[k] - np.floor(slack[k]))
+            )
+        return branches

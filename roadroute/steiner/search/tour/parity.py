@@ -23,7 +23,7 @@ def _weigh(row: Words, first: int, last: int, weight: Floats, limit: float) -> f
         while word:
             total += weight[64 * w + lowest_bit(word)]
             if total >= limit:
-                return limit
+                return float(total)
             word &= word - ONE
     return total
 

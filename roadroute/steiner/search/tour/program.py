@@ -138,23 +138,27 @@ class Program:
             self._lower(row, lowered[row])
         self.state["lowered"], self.objective = lowered, -math.inf
 
-    def probe(self, branches: Sequence[Branch], pivots: int) -> Floats:
-        """How far a few pivots raise the objective under each branch. An estimate, never a bound."""
-        rows, reached = self._rows_of(branches), np.full(len(branches), self.objective)
-        if self._lp.pivot(pivots)[1] is not None:
-            basis = self._lp.basis()
-            for k, row in enumerate(rows):
-                if not self.run.expired():
-                    self._lower(row, branches[k].lowered)
-                    reached[k] = self._lp.pivot(pivots)[0] * self.unit
-                    self._lower(row, 0.0)
-                    self._lp.restore(basis)
-        return np.asarray(reached - self.objective)
+    def prober(self, branches: Sequence[Branch], pivots: int) -> Callable[[int], float]:
+        """How far a few pivots raise the objective under the k-th branch. An estimate, never a bound."""
+        rows = self._rows_of(branches)
+        basis = self._lp.basis() if self._lp.pivot(pivots)[1] is not None else None
+
+        def probe(k: int) -> float:
+            if basis is None or self.run.expired():
+                return 0.0
+            self._lower(rows[k], branches[k].lowered)
+            reached = self._lp.pivot(pivots)[0] * self.unit
+            self._lower(rows[k], 0.0)
+            self._lp.restore(basis)
+            return reached - self.objective
+
+        return probe
 
     def _optimize(self) -> tuple[float, bool | None]:
         # Slices are counted in pivots, since timed ones would make the path depend on the machine's load.
         while not self.run.expired():
-            objective, optimal = self._lp.pivot(max(200, 1_000_000 // len(self.degrees)))
+            self.standing.show()
+            objective, optimal = self._lp.pivot(max(100, 1_000_000 // len(self.degrees)))
             if optimal is not False:
                 return objective, optimal
         return 0.0, False

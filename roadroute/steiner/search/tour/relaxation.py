@@ -73,7 +73,9 @@ class Relaxation:
 
     def checkpoint(self) -> Checkpoint:
         lp = self.lp
-        return Checkpoint(self.bound, lp.state["number"][self._binding()], lp.tail, lp.head, np.packbits(self.alive))
+        return Checkpoint(
+            self.bound, lp.state["number"][self._binding()], lp.tail, lp.head, np.packbits(self.alive)
+        )
 
     def enter(self, parent: Checkpoint, branches: Sequence[Branch]) -> None:
         """Move to another node of the tree."""

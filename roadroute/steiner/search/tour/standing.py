@@ -72,7 +72,7 @@ class Standing:
             self.matrix[missing] = 2 * self.ceiling
         self.symmetric = all(np.array_equal(row, self.matrix[:, i]) for i, row in enumerate(self.matrix))
         self._step = _step(self.matrix)
-        self._run = run
+        self._run, self._shown = run, (math.inf, 0.0)
         self.sighted = math.inf  # the cost of a tour that the heuristic's thread holds
         self.tour = np.arange(self.size)
         self.cost = length(self.matrix, self.tour)
@@ -120,5 +120,7 @@ class Standing:
     def show(self, cost: float = math.inf, bound: float = 0.0) -> None:
         """Report progress, with what a solver at work has reached."""
         cost = min(cost, self.cost, self.sighted)
-        if cost < self.ceiling:
-            self._run.report(cost, min(max(bound, self.bound), cost))
+        news = cost, min(max(bound, self.bound), cost)
+        if cost < self.ceiling and news != self._shown:
+            self._shown = news
+            self._run.report(*news)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadroute.steiner.search.tour.branching import split
+from roadroute.steiner.search.tour.branching import Brancher
 from roadroute.steiner.search.tour.cutting import Patience, cut_combs
 from roadroute.steiner.search.tour.program import Branch
 from roadroute.steiner.search.tour.relaxation import Checkpoint, Relaxation
@@ -31,7 +31,8 @@ def search(relaxation: Relaxation, scout: Scout) -> None:
     if standing.settled:
         return
     lp.load(Scip)
-    rng, numbers = np.random.default_rng(1), itertools.count(-1, -1)
+    rng = np.random.default_rng(1)
+    brancher = Brancher(lp, rng)
     nodes = [_Node(relaxation.bound, 0, (), relaxation.checkpoint())]
     for visited in itertools.count():
         standing.raise_bound(nodes[0].bound if nodes else math.inf)
@@ -42,7 +43,7 @@ def search(relaxation: Relaxation, scout: Scout) -> None:
             return
         node = heapq.heappop(nodes)
         relaxation.enter(node.parent, node.branches)
-        children = split(lp, numbers, rng) if cut_combs(relaxation, PATIENCE, rng) else []
+        children = brancher.split() if cut_combs(relaxation, PATIENCE, rng) else []
         if children:
             relaxation.fix()
             parent = relaxation.checkpoint()
