@@ -28,9 +28,14 @@ class _Router(Protocol):
 class _Direct:
     """Legs of a matrix instance: one arc each."""
 
-    def __init__(self, graph: Graph, arcs: Ints, weight: Floats) -> None:
+    def __init__(self, graph: Graph, weight: Floats) -> None:
         self._arc = np.full((graph.size, graph.size), -1, dtype=np.int32)
-        self._arc[graph.tail[arcs], graph.head[arcs]] = arcs
+        self._arc[graph.tail, graph.head] = np.arange(len(weight), dtype=np.int32)
+        if np.count_nonzero(self._arc >= 0) < len(
+            weight
+        ):  # sorting millions of arcs is slow, and rarely needed
+            arcs = _best_of_parallel(graph, weight)
+            self._arc[graph.tail[arcs], graph.head[arcs]] = arcs
         self._weight = weight
 
     def table(self, nodes: Ints) -> Floats:
@@ -63,17 +68,19 @@ class _Table(NamedTuple):
 _CHEAPEST: WeakKeyDictionary[Graph, _Table] = WeakKeyDictionary()
 
 
-def _tabulate(graph: Graph, nodes: Ints, weight: Floats) -> _Table:
-    arcs = _best_of_parallel(graph, weight)
-    router: _Router
+def _router(graph: Graph, weight: Floats, points: int) -> _Router:
     if graph.direct:
-        router = _Direct(graph, arcs, weight)
-    elif len(nodes) >= _COMPILED_FROM_POINTS and len(nodes) * len(arcs) >= _COMPILED_FROM_WORK:
+        return _Direct(graph, weight)
+    arcs = _best_of_parallel(graph, weight)
+    if points >= _COMPILED_FROM_POINTS and points * len(arcs) >= _COMPILED_FROM_WORK:
         from roadroute.steiner.many_to_many import ManyToMany
 
-        router = ManyToMany(graph, arcs, weight)
-    else:
-        router = Dijkstra(graph, arcs, weight)
+        return ManyToMany(graph, arcs, weight)
+    return Dijkstra(graph, arcs, weight)
+
+
+def _tabulate(graph: Graph, nodes: Ints, weight: Floats) -> _Table:
+    router = _router(graph, weight, len(nodes))
     return _Table(nodes, router.table(nodes), router)
 
 

@@ -45,8 +45,9 @@ def test_a_matrix_instance_takes_no_short_cut_through_a_third_node():
     assert Legs(make_graph(3, arcs, direct=True), [0, 2]).cost.tolist() == [[0, 9], [np.inf, 0]]
 
 
-def test_quickest_legs_are_not_mistaken_for_the_cheapest():
-    graph = make_graph(2, [(0, 1, 1, 9), (0, 1, 5, 2)])
+@pytest.mark.parametrize("direct", [False, True])
+def test_quickest_legs_are_not_mistaken_for_the_cheapest(direct):
+    graph = make_graph(2, [(0, 1, 1, 9), (0, 1, 5, 2)], direct=direct)
     assert Legs(graph, [0, 1]).arcs(0, 1).tolist() == [0]
     assert Legs(graph, [0, 1], graph.time).arcs(0, 1).tolist() == [1]
 
