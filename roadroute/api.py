@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from roadroute.errors import InputError
+from roadroute.files import FilePath
 from roadroute.loading import Streets, open_streets
 from roadroute.planning.pipeline import make_plan
 from roadroute.progress import silent
 from roadroute.report.plan import Plan
-from roadroute.report.saving import FilePath, save_all
+from roadroute.report.saving import save_all
 from roadroute.settings import Settings, gather, validate
 from roadroute.stops.reading import read_stops
 
@@ -92,7 +93,7 @@ def matrix(place: Any, stops: Any, **options: Any) -> Matrix:
 
 
 @overload
-def plan_many(  # type: ignore[overload-overlap]
+def plan_many(
     place: Any, stop_lists: Mapping[Key, Any], *, executor: Executor | None = None, **options: Any
 ) -> dict[Key, Plan | Exception]: ...
 

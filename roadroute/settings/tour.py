@@ -58,7 +58,7 @@ class TourSettings(Section):
     end: Point = Field(None, description="An address, lat,lon or anywhere. Empty for the depot.")
     depart: Annotated[float, BeforeValidator(_clock)] = Field(
         "08:00", validate_default=True, description="When the vehicle leaves."
-    )  # type: ignore[assignment]
+    )
     return_by: Annotated[float | None, BeforeValidator(_clock)] = Field(
         None, description="When it must have reached the end."
     )

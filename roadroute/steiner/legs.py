@@ -55,7 +55,8 @@ def _best_of_parallel(graph: Graph, weight: Floats) -> Ints:
     key = graph.tail.astype(np.int64) * graph.size + graph.head
     order = np.lexsort((graph.cost + graph.time, weight, key))
     first = np.diff(key[order], prepend=-1) != 0
-    return order[first & (graph.tail[order] != graph.head[order])]
+    best: Ints = order[first & (graph.tail[order] != graph.head[order])]
+    return best
 
 
 class _Table(NamedTuple):
