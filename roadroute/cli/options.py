@@ -32,7 +32,7 @@ def _switch(flag: str, name: str, text: str, value: bool = True) -> Callable[[An
 
 
 MODEL = [_value("--model", "NAME", f"{', '.join(choices.MODELS)}.  [auto]")]
-MODELS = [_value("--model", "NAME", "A model to compare. Repeatable.  [all that suit the problem]", True)]
+MODELS = [_value("--model", "NAME", "A model to compare. Repeatable.  [all]", True)]
 SOLVING = [
     _value("--solver", "NAME", "auto, gurobi or scip.  [auto]"),
     _value("--time-limit", "SECONDS", "Then the best tour so far, with its gap. Ctrl-C does the same.  [60]"),
