@@ -10,6 +10,7 @@ from benchmarks.common import shared
 from roadroute.arrays import Floats
 from roadroute.loading import open_streets
 from roadroute.osm.location import Location
+from roadroute.osm.sphere import M_PER_DEGREE
 from roadroute.progress import silent
 from roadroute.settings import Settings
 from roadroute.steiner.problem import Customer, Problem
@@ -20,7 +21,6 @@ MAPS = ("porto-alegre", "columbus", "sao-paulo")
 LAYOUTS = ("scattered", "clustered")
 STOPS_PER_CLUSTER = 10
 CLUSTER_RADIUS_M = 200
-METRES_PER_DEGREE = 111_195
 
 
 @cache
@@ -42,7 +42,7 @@ def draw(name: str, count: int, layout: str = "scattered", seed: int = 0) -> Flo
         [np.arange(*streets.start[k : k + 2])[:-1] for k in np.flatnonzero(streets.stoppable)]
     )
     points = np.column_stack([streets.lat, streets.lon])
-    to_metres = METRES_PER_DEGREE * np.array([1, np.cos(np.radians(centres[0, 0]))])
+    to_metres = M_PER_DEGREE * np.array([1, np.cos(np.radians(centres[0, 0]))])
     lengths = np.linalg.norm((points[first + 1] - points[first]) * to_metres, axis=1) + 1e-9
     around = KDTree(points[first] * to_metres).query_ball_point(centres * to_metres, CLUSTER_RADIUS_M)
     around = [np.sort(pieces) for pieces in around if pieces]

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from roadroute.osm.sphere import M_PER_DEGREE
 from roadroute.report.itinerary import Skipped, Trip
 from roadroute.streets.network import Network
 from roadroute.streets.trace import BackdropStreet
 
-_DEGREE_M = 111_320
 _LEAST_MARGIN_M = 600
 _MARGIN = 0.6  # of the tour's longer side, so that a wide or a tall window is filled
 
@@ -34,7 +34,7 @@ class Backdrop:
             return iter(())
         points = np.vstack([[(site.snap.lon, site.snap.lat) for site in sites], *lines])
         low, high = points.min(axis=0), points.max(axis=0)
-        degree_m = _DEGREE_M * np.array([math.cos(math.radians(low[1])), 1.0])
+        degree_m = M_PER_DEGREE * np.array([math.cos(math.radians(low[1])), 1.0])
         margin = max(_LEAST_MARGIN_M, _MARGIN * float(((high - low) * degree_m).max())) / degree_m
         return iter(self._network.backdrop(*(low - margin).tolist(), *(high + margin).tolist()))
 

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 
 from roadroute.arrays import Floats
+from roadroute.osm.sphere import M_PER_DEGREE
 from roadroute.report.itinerary import Leg, Trip
 from roadroute.streets.trace import Stretch
 
 _SIGHT_M = 12  # a heading is taken over this much street, as the last metre is often a kink
-_DEGREE_M = 111_195
 _STRAIGHT, _SLIGHT, _SHARP, _BACK = 25, 55, 135, 170  # degrees of turn
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _UNNAMED = {
@@ -117,7 +117,7 @@ def _heading(line: Floats) -> float:
     east = north = 0.0
     for point in line[1:]:
         east, north = (point[0] - lon) * math.cos(math.radians(lat)), point[1] - lat
-        if math.hypot(east, north) * _DEGREE_M >= _SIGHT_M:
+        if math.hypot(east, north) * M_PER_DEGREE >= _SIGHT_M:
             break
     return math.degrees(math.atan2(east, north))
 
