@@ -42,7 +42,7 @@ def has_examples(page):
     )
 
 
-@pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=lambda page: str(page.relative_to(ROOT)))
+@pytest.mark.parametrize("page", [*filter(has_examples, PAGES)], ids=lambda page: str(page.relative_to(ROOT)))
 def test_examples_run(page):
     shutil.copy(HELSINKI, "helsinki.osm.pbf")
     shutil.copy(HELSINKI.with_name("helsinki_stops.csv"), "stops.csv")
