@@ -20,7 +20,7 @@ class _Commands(click.Group):
             click.echo(f"Error: {_harmless(str(error))}", err=True)
             ctx.exit(error.exit_code)
         except KeyboardInterrupt:
-            click.echo("Interrupted before there was a tour.", err=True)
+            click.echo("Interrupted.", err=True)
             ctx.exit(130)
 
 
