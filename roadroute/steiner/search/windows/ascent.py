@@ -37,6 +37,11 @@ class Ascent:
         self._standing, self._engine = standing, engine
         self._neighbours, self._stride, self._passes = 3, 0.5, 0
 
+    @property
+    def has_settled(self) -> bool:
+        """Whether the last climb had the passes to get near the best penalties."""
+        return self._passes >= ENOUGH_PASSES // 4
+
     def climb(self, network: Network, steps: int, run: Run) -> bool:
         """Improve the penalties for about so many steps, and say whether that allowed even one pass."""
         instance, standing, engine = network.instance, self._standing, self._engine

@@ -14,7 +14,8 @@ from roadroute.steiner.search.windows.waiting import first_start
 
 WORD_BITS = 62
 WORD = (1 << WORD_BITS) - 1
-POINT, PARENT, LEG, NEXT = range(4)  # columns of Labels.links
+FULL_COUNT, OVERFULL = 0x7F, 0x808080808080  # of the bytes of a tally
+POINT, PARENT, LEG, NEXT, TALLY = range(5)  # columns of Labels.links
 TIME, TICK, VALUE, SPEND, LOAD, ESTIMATE = range(6)  # columns of Labels.sums
 STEPS_PER_LEG, STEPS_PER_LABEL = 2, 12
 
@@ -38,6 +39,14 @@ class Moves(NamedTuple):
     levels: Ints
 
 
+class Tallies(NamedTuple):
+    """A label counts its visits to each cluster in one byte, which is full once all its stops are served."""
+
+    unit: Ints  # what each point adds
+    start: int
+    full: int
+
+
 class Masks(NamedTuple):
     """Sets of tasks: the first four for each point, the others for all."""
 
@@ -47,6 +56,7 @@ class Masks(NamedTuple):
     marks: Ints  # remembered from then on
     lasting: Ints  # never forgotten
     urgent: Ints  # have a deadline
+    tallies: Tallies
 
 
 class Deadlines(NamedTuple):
@@ -79,6 +89,7 @@ class Completions(NamedTuple):
     time: Floats
     value: Floats
     bits: Ints
+    tally: Ints  # what a label must have before its last point, or -1 for any
     cover: Ints  # tasks that either a label or its completion must hold
     fewest: int  # legs of a whole tour
     most: int
@@ -124,14 +135,14 @@ def _completion(
 ) -> tuple[float, int]:
     """The least value, if below ``most``, at which a label can be finished, and the steps taken."""
     point, time, steps = new.links[label, POINT], new.sums[label, TIME], 0
-    best = math.inf
+    best, tally = math.inf, new.links[label, TALLY] - masks.tallies.unit[point]
     for rest in range(max(0, table.fewest - level), table.most - level + 1):
         cell = rest * len(masks.own) + point
         for entry in range(table.first[cell], table.first[cell + 1]):
             steps += 1
             if table.value[entry] >= most:
                 break
-            if time + table.time[entry] > 0:
+            if time + table.time[entry] > 0 or 0 <= table.tally[entry] != tally:
                 continue
             clash = 0
             for word in range(len(masks.lasting)):
@@ -145,7 +156,7 @@ def _completion(
 
 @inlined
 def _slot(masks: Masks, new: Labels, label: int, slots: int) -> int:
-    code: int = new.links[label, POINT] * 0x1F3D5B79A1C3E5 & WORD
+    code: int = (new.links[label, POINT] + (new.links[label, TALLY] << 10)) * 0x1F3D5B79A1C3E5 & WORD
     for word in range(len(masks.lasting)):
         code = (code ^ (new.bits[label, word] & masks.lasting[word])) * 0x2545F4914F6CDD1D & WORD
         code ^= code >> 31
@@ -164,7 +175,7 @@ def _dominates(masks: Masks, new: Labels, one: int, other: int) -> bool:
             return False
     if sums[one, SPEND] > sums[other, SPEND] or sums[one, LOAD] > sums[other, LOAD]:
         return False
-    if new.links[one, POINT] != new.links[other, POINT]:
+    if new.links[one, POINT] != new.links[other, POINT] or new.links[one, TALLY] != new.links[other, TALLY]:
         return False
     sums[one, TIME] = min(sums[one, TIME], sums[other, TIME])
     sums[one, ESTIMATE] = min(sums[one, ESTIMATE], sums[other, ESTIMATE])
@@ -177,7 +188,7 @@ def _insert(masks: Masks, new: Labels, label: int, slots: Ints) -> tuple[bool, i
     slot = _slot(masks, new, label, len(slots))
     previous, rival, steps = -1, slots[slot], 0
     while rival >= 0:
-        steps += 2
+        steps += 2 if steps < 500 else 12  # a long list no longer fits the processor's cache
         if _dominates(masks, new, rival, label):
             return False, steps
         following = new.links[rival, NEXT]
@@ -233,7 +244,8 @@ def extend(
             point = moves.head[leg]
             if not moves.levels[point, 0] <= level <= moves.levels[point, 1]:
                 continue
-            if not _admits(masks, old.bits, parent, point):
+            tally = old.links[parent, TALLY] + masks.tallies.unit[point]
+            if tally & OVERFULL or not _admits(masks, old.bits, parent, point):
                 continue
             time = first_start(moves.opens, moves.closes, point, old.sums[parent, TIME] + moves.time[leg])
             spend, load = (
@@ -250,7 +262,7 @@ def extend(
             so_far = value + prices.per_spend * spend + prices.per_load * load + prices.offset
             if so_far == math.inf:
                 continue
-            new.links[count, POINT], new.sums[count, TIME] = point, time
+            new.links[count, POINT], new.links[count, TALLY], new.sums[count, TIME] = point, tally, time
             rest, looked = _completion(table, masks, new, count, level, cutoff - so_far)
             steps += looked
             if rest == math.inf:

@@ -1,11 +1,13 @@
 """An instance laid out for labelling from either end, and what its labels remember."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
+from roadroute.steiner.search.windows.clusters import tallies
 from roadroute.steiner.search.windows.instance import NEVER, Instance
 from roadroute.steiner.search.windows.labels import WORD_BITS, Deadlines, Masks, Moves
 from roadroute.steiner.search.windows.tightening import least_gaps, never_before
@@ -50,8 +52,8 @@ class Side:
 class Network:
     """Both sides of a tightened instance."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, clusters: Sequence[Ints] = ()) -> None:
+        self.instance, self.tallies = instance, tallies(instance.size, clusters)
         size, task = instance.size, instance.task
         self.tasks: Bools = np.isin(np.arange(size), task[instance.alive])
         self.required: Bools = self.tasks & instance.required
@@ -91,7 +93,7 @@ class Network:
         point, task = np.nonzero(due)
         order = np.lexsort((side.slack[point, task], point))
         first = np.searchsorted(point, np.arange(size + 1))
-        masks = Masks(*map(self.packed, (own, needs, keeps, marks, lasting, urgent)))
+        masks = Masks._make([*map(self.packed, (own, needs, keeps, marks, lasting, urgent)), self.tallies])
         return masks, Deadlines(first, side.slack[point, task][order], task[order])
 
     def whole_memory(self) -> Memory:

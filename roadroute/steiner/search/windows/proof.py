@@ -2,10 +2,11 @@
 
 import math
 
-from roadroute.arrays import Bools
+from roadroute.arrays import Bools, Ints
 from roadroute.steiner.pareto.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.windows.ascent import LEG_GRAIN, Ascent
+from roadroute.steiner.search.windows.clusters import find_clusters
 from roadroute.steiner.search.windows.instance import Instance
 from roadroute.steiner.search.windows.labels import Completions
 from roadroute.steiner.search.windows.network import Memory, Network
@@ -15,6 +16,7 @@ from roadroute.steiner.search.windows.tightening import tighten
 
 # Each rung adds so many nearest neighbours to the ascent's memory, and keeps this share of its grain.
 RUNGS = ((0, 1.0), (2, 0.5), (4, 0.25), (7, 0.1), (10, 0.0), (14, 0.0), (19, 0.0))
+CLUSTER_GAP = 0.02  # left by the penalties, beyond which it pays to count visits to clusters
 NARROWEST_BEAM = 5
 STEPS_PER_LEG = 6  # in an exact pass, for each unit of the beam's width
 
@@ -25,14 +27,20 @@ class Proof:
     def __init__(self, instance: Instance, standing: Standing, engine: Engine) -> None:
         self.exhausted = False  # the last attempt searched its instance in full
         self._standing, self._engine = standing, engine
+        self._clusters: list[Ints] = []
         self._ascent = Ascent(instance, standing, engine)
 
     def attempt(self, instance: Instance, steps: int, run: Run) -> Instance:
         """Returns the part of the instance that may still hold a better tour."""
-        standing, network = self._standing, Network(instance)
+        standing = self._standing
+        if not self._clusters and self._ascent.has_settled and standing.gap > CLUSTER_GAP:
+            self._clusters = find_clusters(instance)
+        network = Network(instance, self._clusters)
         table, legs, self.exhausted = None, None, False
-        if self._ascent.climb(network, 2 * steps, run) and not standing.settled:
-            table, legs = self._ladder(network, steps, run)
+        # Where the penalties have left a wide gap, more memory does more for the bound than more tuning.
+        tuning, climbing = (steps, 4 * steps) if self._clusters else (2 * steps, steps)
+        if self._ascent.climb(network, tuning, run) and not standing.settled:
+            table, legs = self._ladder(network, climbing, run)
         if not (standing.settled or self.exhausted or run.expired()):
             self._exact(network, table, steps if table else steps // 4, run)
         if legs is not None and not standing.settled:
@@ -60,9 +68,9 @@ class Proof:
             table, legs = sweeper.table(swept), sweeper.used_legs()
             if not side.forward:
                 completions = table
-            if rung == 0:  # a better tour makes every later pass smaller
+            if rung % 4 == 0:  # a better tour makes every later pass smaller, and a proof ends them
                 self._exact(network, completions, steps // 8, run)
-                if self.exhausted:
+                if self.exhausted or self._standing.settled:
                     break
         return completions, legs
 

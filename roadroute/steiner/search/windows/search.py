@@ -78,7 +78,7 @@ class Search:
         standing, size = self.standing, self._size
         if standing.tour:
             self._heuristic.resume_from(standing.tour.points)
-        far_off = size > 2 * FEW_STOPS and not self._plain_tour_due and standing.gap > FAR_GAP
+        far_off = size > 3 * FEW_STOPS and not self._plain_tour_due and standing.gap > FAR_GAP
         turns = min(self._steps * (5 if far_off else 1) // (150 * size), 100 * size**2)
         self._heuristic.anneal(max(turns, 5), self._run)
         standing.offer(self._heuristic.best())

@@ -14,6 +14,7 @@ from roadroute.steiner.search.windows.labels import (
     LEG,
     PARENT,
     POINT,
+    TALLY,
     TIME,
     VALUE,
     Completions,
@@ -44,7 +45,7 @@ class Sweeper:
         self.network, self.side, self.memory = network, side, memory
         self._engine, self._run = engine, run
         self._masks, self._deadlines = network.rules(side, memory)
-        self._label_bytes = 8 * (10 + network.words)
+        self._label_bytes = 8 * (11 + network.words)
         self._fan_out = int(np.diff(side.moves.first).max())
         self._room = 256
         self._used = np.zeros(len(side.legs), dtype=bool)
@@ -100,7 +101,8 @@ class Sweeper:
         cell = level * size + links[:, POINT]
         order = np.lexsort((sums[:, VALUE], cell))
         first = np.searchsorted(cell[order], np.arange((network.most + 1) * size + 1))
-        columns = sums[order, TIME], sums[order, VALUE], bits[order]
+        _, start, full = network.tallies
+        columns = sums[order, TIME], sums[order, VALUE], bits[order], start + full - links[order, TALLY]
         return Completions(first, *columns, self._masks.lasting, network.fewest, network.most)
 
     def _closing(self, prices: Prices) -> float:
@@ -111,11 +113,12 @@ class Sweeper:
     def _first_level(self) -> Labels:
         labels, start = self._blank(1), self.side.start
         labels.links[0], labels.sums[0], labels.bits[0] = start, 0.0, self._masks.marks[start]
+        labels.links[0, TALLY] = self.network.tallies.start
         labels.sums[0, TIME] = self.side.moves.opens[start].min()
         return labels
 
     def _blank(self, rows: int) -> Labels:
-        links, bits = (np.empty((rows, columns), dtype=np.int64) for columns in (4, self.network.words))
+        links, bits = (np.empty((rows, columns), dtype=np.int64) for columns in (5, self.network.words))
         return Labels(links, np.empty((rows, 6)), bits)
 
     def _next_level(
@@ -161,5 +164,7 @@ def _blind_table(network: Network, prices: Prices) -> Completions:
     size, levels = network.instance.size, network.most + 1
     value = np.repeat(np.arange(levels) * prices.value.min(initial=0.0), size)
     bits = np.zeros((len(value), network.words), dtype=np.int64)
-    time = np.full(len(value), -NEVER)
-    return Completions(np.arange(len(value) + 1), time, value, bits, bits[0], network.fewest, network.most)
+    time, tally = np.full(len(value), -NEVER), np.full(len(value), -1)
+    return Completions(
+        np.arange(len(value) + 1), time, value, bits, tally, bits[0], network.fewest, network.most
+    )

@@ -32,16 +32,20 @@ def mixed_problem(seed, stops=None):
     return problem if problem.timed else replace(problem, return_by=10 * len(problem.customers))
 
 
+def full_instance(problem):
+    """With all its Pareto paths, and nothing tightened."""
+    fronts = Fronts(problem, Run(), Engine())
+    fronts.refine(np.full(fronts.least_time.shape, math.inf), Run())
+    return instance_of(problem, fronts.paths())
+
+
 def mixed_instances(count, stops):
-    """Each with all its Pareto paths, and nothing tightened."""
     for seed in range(count):
         try:
             problem = prepare(mixed_problem(seed, stops)).problem
         except RoadrouteError:
             continue
-        fronts = Fronts(problem, Run(), Engine())
-        fronts.refine(np.full(fronts.least_time.shape, math.inf), Run())
-        yield instance_of(problem, fronts.paths())
+        yield full_instance(problem)
 
 
 def all_tours(instance):

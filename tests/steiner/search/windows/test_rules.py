@@ -7,13 +7,15 @@ import numpy as np
 import pytest
 
 from roadroute.steiner.pareto.engine import Engine
+from roadroute.steiner.problem import Customer
 from roadroute.steiner.run import Run
+from roadroute.steiner.search.windows.clusters import find_clusters
 from roadroute.steiner.search.windows.network import Memory, Network
 from roadroute.steiner.search.windows.penalties import Penalties
 from roadroute.steiner.search.windows.schedule import schedule
 from roadroute.steiner.search.windows.sweep import Sweeper
 from roadroute.steiner.search.windows.tightening import tighten
-from tests.steiner.search.windows.cases import all_tours, mixed_instances
+from tests.steiner.search.windows.cases import all_tours, full_instance, mixed_instances, street
 
 
 @cache
@@ -22,12 +24,19 @@ def cases():
 
 
 def feasible_cases():
-    """With penalties drawn at random, since any must give valid bounds."""
+    """With penalties and clusters drawn at random, since any must give valid bounds."""
     for seed, (_, tight, tours) in enumerate(cases()):
         if tours:
             rng = np.random.default_rng(seed)
             penalties = Penalties.guess(tight).moved(tight, rng.normal(0, 2, tight.size + 2))
-            yield Network(tight), penalties, tours, min(tour.value for tour in tours), rng
+            stops = rng.permutation(np.flatnonzero(tight.certain)[1:-1])
+            yield (
+                Network(tight, np.array_split(stops, 3)[: seed % 4]),
+                penalties,
+                tours,
+                min(tour.value for tour in tours),
+                rng,
+            )
 
 
 def relaxed_pass(network, penalties, forward, rng, table=None, cutoff=math.inf):
@@ -92,3 +101,17 @@ def test_passes_that_prune_each_other_keep_every_tour_below_the_cutoff():
         dropped += not sweeper.used_legs().all()
         assert exact_pass(network, penalties, table, cutoff).bound == pytest.approx(optimum)
     assert dropped > 20
+
+
+def test_counting_visits_to_clusters_keeps_the_relaxed_walk_from_staying_in_one():
+    stops = [Customer(node) for node in (1, 2, 3, 4, 30, 31, 32)]
+    instance = full_instance(street(*stops, length=33, return_by=5000))
+    clusters, bounds = find_clusters(instance), []
+    assert [cluster.tolist() for cluster in clusters] == [[5, 6, 7], [1, 2, 3, 4]]
+    for network in (Network(instance), Network(instance, clusters)):
+        prices = Penalties(np.zeros(11), (1, 1)).prices(network, network.forward, exact=False)
+        sweeper = Sweeper(
+            network, network.forward, Memory(network.chain, np.eye(9, dtype=bool)), Engine(), Run()
+        )
+        bounds.append(sweeper.sweep(prices, None, math.inf, math.inf).bound)
+    assert bounds == [100, 620]  # 0 1 2 3 2 3 2 3 0, as the chain holds stop 1; and out to 30 31 30
