@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from roadroute.errors import SolverError
-from roadroute.steiner.pareto import Fronts, engine, fronts, trees, useful_arcs
+from roadroute.steiner import engine
+from roadroute.steiner.pareto import Fronts, fronts, trees, useful_arcs
 from roadroute.steiner.problem import Customer, Graph, Problem
 from roadroute.steiner.run import Run
 from tests.steiner.brute import _all_paths, brute_force, make_graph, random_problem

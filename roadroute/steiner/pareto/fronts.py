@@ -7,7 +7,7 @@ import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.errors import SolverError
-from roadroute.steiner.pareto.engine import Engine
+from roadroute.steiner.engine import Engine
 from roadroute.steiner.pareto.trees import STEPS_PER_LABEL, Forester, Tree, direct_trees
 from roadroute.steiner.problem import Problem, tolerance
 from roadroute.steiner.run import Run

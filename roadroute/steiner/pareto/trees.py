@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.pareto.engine import Engine
+from roadroute.steiner.engine import Engine
 from roadroute.steiner.pareto.setting import Fence, Settled, Star, keep_ancestors, settle
 from roadroute.steiner.problem import Graph
 

@@ -7,9 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
+from roadroute.steiner.engine import Engine
 from roadroute.steiner.legs import Legs, Pairs
 from roadroute.steiner.pareto import Fronts, Paths
-from roadroute.steiner.pareto.engine import Engine
 from roadroute.steiner.problem import Customer, Graph, Problem
 from roadroute.steiner.run import Run
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from roadroute.steiner.pareto.engine import INTERPRETED_STEPS, Engine, inlined
+from roadroute.steiner.engine import INTERPRETED_STEPS, Engine, inlined
 
 __all__ = ["INTERPRETED_POINTS", "call", "inlined"]
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.pareto.engine import Engine
+from roadroute.steiner.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.windows.instance import Instance
 from roadroute.steiner.search.windows.network import Memory, Network

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
+from roadroute.steiner.engine import Engine
 from roadroute.steiner.pareto import Paths
-from roadroute.steiner.pareto.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.windows.instance import NEVER, Instance
 from roadroute.steiner.search.windows.network import Network

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.pareto.engine import Engine
+from roadroute.steiner.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.windows.instance import Instance
 from roadroute.steiner.search.windows.rebuilding import BEST, CURRENT, MISSING, Setting, State, rebuild

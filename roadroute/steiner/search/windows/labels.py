@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.pareto.engine import inlined
+from roadroute.steiner.engine import inlined
 from roadroute.steiner.search.windows.instance import NEVER
 from roadroute.steiner.search.windows.waiting import first_start
 

@@ -3,7 +3,7 @@
 import math
 
 from roadroute.arrays import Bools, Ints
-from roadroute.steiner.pareto.engine import Engine
+from roadroute.steiner.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.windows.ascent import LEG_GRAIN, Ascent
 from roadroute.steiner.search.windows.clusters import find_clusters

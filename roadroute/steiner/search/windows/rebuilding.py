@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.pareto.engine import inlined
+from roadroute.steiner.engine import inlined
 from roadroute.steiner.search.windows.waiting import first_start, last_start
 
 CURRENT, TRIAL, BEST = range(3)  # rows of State.routes, State.lengths and State.scores

@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import NoReturn
 
 from roadroute.arrays import Ints
+from roadroute.steiner.engine import Engine
 from roadroute.steiner.outcome import Route
-from roadroute.steiner.pareto.engine import Engine
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.windows import messages

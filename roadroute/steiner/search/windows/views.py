@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from roadroute.arrays import Floats
+from roadroute.steiner.engine import Engine
 from roadroute.steiner.legs import join
 from roadroute.steiner.outcome import Route
 from roadroute.steiner.pareto import Fronts
-from roadroute.steiner.pareto.engine import Engine
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.windows.instance import instance_of
