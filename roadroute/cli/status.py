@@ -11,6 +11,7 @@ from rich.text import Text
 from roadroute.progress import Listener, Progress
 from roadroute.report.wording import one_line
 from roadroute.steiner.result import relative_gap
+from roadroute.steiner.run import STOPWATCH
 
 _LOG_EVERY_S = 2.0
 
@@ -30,7 +31,7 @@ class _Wording:
         figures = []
         if self._objective is not None:
             figures.append(f"best {self._objective:,.1f}")
-            if (gap := relative_gap(self._objective, self._bound)) is not None:
+            if self._bound and (gap := relative_gap(self._objective, self._bound)) is not None:
                 figures.append(f"gap {gap:.2%}")
         elif self._bound is not None:
             figures.append(f"bound {self._bound:,.1f}")
@@ -39,6 +40,12 @@ class _Wording:
 
 @contextmanager
 def showing_progress() -> Iterator[Listener]:
+    with _display() as listener, STOPWATCH.explaining_to(listener):
+        yield listener
+
+
+@contextmanager
+def _display() -> Iterator[Listener]:
     console, word = Console(stderr=True), _Wording()
     if console.is_terminal:
         with console.status("Starting", spinner="line") as status:

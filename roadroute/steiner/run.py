@@ -19,6 +19,7 @@ class Stopwatch:
         self._pauses = 0
         self._paused_at = 0.0
         self._paused_s = 0.0
+        self._waiting: list[Listener] = []
 
     def now(self) -> float:
         with self._lock:
@@ -29,12 +30,26 @@ class Stopwatch:
             if not self._pauses:
                 self._paused_at = time.monotonic()
             self._pauses += 1
+            waiting, self._waiting = self._waiting, []
+        for listener in waiting:
+            listener(Progress("Compiling the search; this happens once after an install", notice=True))
 
     def resume(self) -> None:
         with self._lock:
             self._pauses -= 1
             if not self._pauses:
                 self._paused_s += time.monotonic() - self._paused_at
+
+    @contextmanager
+    def explaining_to(self, listener: Listener) -> Iterator[None]:
+        """Tell the listener of the first pause, from whichever thread compiles."""
+        with self._lock:
+            self._waiting.append(listener)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._waiting = [other for other in self._waiting if other is not listener]
 
 
 STOPWATCH = Stopwatch()
