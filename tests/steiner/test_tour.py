@@ -13,7 +13,7 @@ from roadroute.errors import InfeasibleError
 from roadroute.instances import read_instance
 from roadroute.steiner.dispatch import solve_problem
 from roadroute.steiner.problem import ANYWHERE, Customer, Problem
-from roadroute.steiner.run import Run
+from roadroute.steiner.run import Flags, Run
 from roadroute.steiner.search.tour import (
     best_tour,
     candidate_pairs,
@@ -171,6 +171,13 @@ def test_tour_and_bound_are_valid_whenever_time_runs_out(path):
         assert heard[-1].objective == pytest.approx(best.cost)
         unproven += not best.proven
     assert unproven > 2
+
+
+def test_a_tour_is_improved_even_if_the_shortest_paths_took_all_the_time():
+    cost = matrix("roads", 80, 1)
+    first = Standing(cost, Run(0)).cost
+    assert best_tour(cost, Run(0, "scip")).cost < first
+    assert best_tour(cost, Run(flags=Flags(interrupted=True))).cost == pytest.approx(first)
 
 
 def test_the_proven_tour_does_not_depend_on_which_thread_is_ahead(monkeypatch):

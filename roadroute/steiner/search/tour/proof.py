@@ -57,6 +57,8 @@ def best_tour(cost: Floats, run: Run, *, metric: bool = False) -> BestTour:
         relaxation = _root(standing, scout, run)
         if relaxation and not run.expired():
             solver = _finish(relaxation, scout, run.solver)
+        if not run.flags.interrupted:
+            scout.glance()
     order = twins.order(standing.tour)
     total = length(cost, np.array([0, *order]))
     return BestTour(order, total, total if standing.proven else standing.bound, standing.proven, solver)

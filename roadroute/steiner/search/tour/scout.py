@@ -62,6 +62,11 @@ class Scout:
                 continue
             self._taken += 1
 
+    def glance(self) -> None:
+        """Take one local optimum if time ran out before any: it is quick, and far better than none."""
+        if self._standing.size > SMALL and not self._stages and not self._standing.proven:
+            self._standing.offer(next(self._evolution.stage(0)))
+
     @cached_property
     def _evolution(self) -> "Evolution":
         from roadroute.steiner.search.tour.evolution import Evolution
