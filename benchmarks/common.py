@@ -11,6 +11,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 DATA = HERE.parent.parent / "shared" / "data"
+SEED = 11  # for published figures; develop on others, so that nothing is tuned to these rounds
 
 
 def shared(relative: str) -> Path:

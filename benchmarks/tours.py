@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import HERE
+from benchmarks.common import HERE, SEED
 from benchmarks.peers import TOOLS, Trace
 from benchmarks.tours_summary import draw_chart, print_summary
 from roadroute.arrays import Ints
@@ -68,7 +68,7 @@ def _options() -> argparse.Namespace:
     parser.add_argument("--maps", nargs="+", default=MAPS)
     parser.add_argument("--sizes", nargs="+", type=int, default=SIZES)
     parser.add_argument("--layouts", nargs="+", choices=LAYOUTS, default=LAYOUTS)
-    parser.add_argument("--seeds", nargs="+", type=int, default=[0])
+    parser.add_argument("--seeds", nargs="+", type=int, default=[SEED])
     parser.add_argument("--tools", nargs="*", choices=TOOLS, default=list(TOOLS), help="none: only sum up")
     parser.add_argument("--limits", nargs="+", type=float, default=[1, 5, 60], help="seconds")
     parser.add_argument("--cp-sat-cap", type=float, default=120, help="seconds")

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import published, record
+from benchmarks.common import SEED, published, record
 from benchmarks.rounds import LAYOUTS, MAPS, road_problem
 from roadroute.arrays import Floats, Ints
 from roadroute.errors import RoadrouteError
@@ -124,7 +124,7 @@ def main() -> None:
     parser.add_argument("--stops", nargs="+", type=int, help="in place of each shape's own sizes")
     parser.add_argument("--maps", nargs="+", default=MAPS)
     parser.add_argument("--layouts", nargs="+", choices=LAYOUTS, default=LAYOUTS)
-    parser.add_argument("--seeds", nargs="+", type=int, default=[0])
+    parser.add_argument("--seeds", nargs="+", type=int, default=[SEED])
     parser.add_argument("--only", default="", help="cases whose name holds this text")
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--jobs", type=int, default=1)
