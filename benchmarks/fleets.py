@@ -25,6 +25,7 @@ from roadroute.steiner.run import Run
 SETS = ("cvrp", "vrptw-solomon", "roads")
 SHAPES = ("loads", "windows")
 HOUR_S = 3600
+VROOM_LEVELS = (1, 3, 5)  # a higher one splits the time among more searches, which need not pay
 VROOM_UNITS = 10  # for each second; it takes whole numbers
 Row = dict[str, Any]
 
@@ -58,8 +59,8 @@ def road_fleet(name: str, shape: str, stops: int, vehicles: int, seed: int) -> P
     return replace(problem, customers=tuple(customers), vehicles=(van,) * vehicles)
 
 
-def vroom_plan(problem: Problem, seconds: float) -> Row:
-    """VROOM's most thorough search on one thread, its routes priced on the unrounded matrix."""
+def vroom_plan(problem: Problem, seconds: float, level: int) -> Row:
+    """VROOM's search on one thread, its routes priced on the unrounded matrix."""
     import vroom
 
     def window(opens: float, closes: float) -> Any:
@@ -76,7 +77,7 @@ def vroom_plan(problem: Problem, seconds: float) -> Row:
         load = vroom.Amount([int(stop.demand)])
         task.add_job(vroom.Job(point, point, default_service=service, delivery=load, time_windows=windows))
     started = time.perf_counter()
-    solution = task.solve(5, nb_threads=1, timeout=datetime.timedelta(seconds=seconds))
+    solution = task.solve(level, nb_threads=1, timeout=datetime.timedelta(seconds=seconds))
     took = time.perf_counter() - started
     walks = [steps["location_index"].to_numpy() for _, steps in solution.routes.groupby("vehicle_id")]
     total = sum(float(cost[walk[:-1], walk[1:]].sum()) for walk in walks)
@@ -86,12 +87,9 @@ def vroom_plan(problem: Problem, seconds: float) -> Row:
 def road_case(name: str, shape: str, seed: int, options: argparse.Namespace) -> Row:
     problem = road_fleet(name, shape, options.stops, options.vehicles, seed)
     row = ours(problem, options.time_limit)  # first, so that its time includes finding the matrix
-    return {
-        "set": "roads",
-        "case": f"{name} {shape} {seed}",
-        **row,
-        **vroom_plan(problem, options.time_limit),
-    }
+    theirs = [vroom_plan(problem, options.time_limit, level) for level in VROOM_LEVELS]
+    best = min(theirs, key=lambda plan: (plan["vroom_unserved"], plan["reference"]))
+    return {"set": "roads", "case": f"{name} {shape} {seed}", **row, **best}
 
 
 def cases(options: argparse.Namespace) -> list[tuple[Any, ...]]:
