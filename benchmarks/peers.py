@@ -9,6 +9,8 @@ import numpy as np
 
 from roadroute.arrays import Ints
 
+OVERRUN_S = 20
+
 
 class Mark(NamedTuple):
     """What a tool had reached after so many seconds."""
@@ -113,7 +115,8 @@ def vroom(cost: Ints, limits: Sequence[float], trace: Trace) -> None:
         problem.add_job([vroom.Job(point, location=point) for point in range(1, len(cost))])
         found = problem.solve(exploration_level=5, nb_threads=2, timeout=timedelta(seconds=limit))
         trace.append(Mark(trace.elapsed, float(found.summary.cost)))
-        if trace[-1].seconds < limit / 2:
+        # After a long overrun the next run might be cut off, and this tour lost with it.
+        if trace[-1].seconds < limit / 2 or trace[-1].seconds > limit + OVERRUN_S:
             return
 
 
