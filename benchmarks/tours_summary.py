@@ -103,6 +103,8 @@ def draw_chart(runs: Sequence[dict], limits: Sequence[float], path: Path) -> Non
     proofs.set(title="Time to a proof (× stopped without one)", ylabel="seconds", yscale="log")
     proofs.yaxis.set_major_formatter("{x:g}")
     tours.set(title=f"Tour after {limit:g} s", ylabel="% over the best tour found")
+    tours.set_yscale("symlog", linthresh=1)
+    tours.yaxis.set_major_formatter("{x:g}")
     for axes in (proofs, tours):
         shown = sorted({stops for line in axes.lines for stops in line.get_xdata()})
         axes.set(xscale="log", xlabel="stops")
