@@ -30,9 +30,8 @@ class Geocoder:
     boxes: Callable[[], Sequence[Box]]
     settings: ServiceSettings
     listener: Listener
-    local_map: bool = (
-        False  # offline, an address that such a map lacks is bad input, and no service's failure
-    )
+    # Offline, an address that a local map lacks is bad input, and no service's failure.
+    local_map: bool = False
 
     def look_up(self, stops: Sequence[Stop]) -> dict[str, Match]:
         """A match for each of the stops' addresses."""

@@ -31,9 +31,8 @@ class _Direct:
     def __init__(self, graph: Graph, weight: Floats) -> None:
         self._arc = np.full((graph.size, graph.size), -1, dtype=np.int32)
         self._arc[graph.tail, graph.head] = np.arange(len(weight), dtype=np.int32)
-        if np.count_nonzero(self._arc >= 0) < len(
-            weight
-        ):  # sorting millions of arcs is slow, and rarely needed
+        # Sorting millions of arcs is slow, and rarely needed.
+        if np.count_nonzero(self._arc >= 0) < len(weight):
             arcs = _best_of_parallel(graph, weight)
             self._arc[graph.tail[arcs], graph.head[arcs]] = arcs
         self._weight = weight
