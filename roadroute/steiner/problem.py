@@ -18,6 +18,11 @@ def tolerance(value: float) -> float:
     return 1e-6 + 1e-9 * abs(value) if math.isfinite(value) else 0.0
 
 
+def lenient(limit: float) -> float:
+    """The most that still meets a limit. Half the tolerance is left for sums taken in another order."""
+    return limit + tolerance(limit) / 2
+
+
 def merge_windows(windows: Iterable[Window]) -> tuple[Window, ...]:
     """The same times, as sorted and disjoint windows."""
     merged: list[Window] = []
@@ -118,6 +123,10 @@ class Problem:
             if customer.group is not None:
                 members.setdefault(customer.group, []).append(index)
         return tuple(tuple(group) for group in members.values())
+
+    def label(self, customer: int) -> str:
+        """What a message calls the customer."""
+        return self.customers[customer].label or f"stop {customer + 1}"
 
     def objective(self, cost: float, prizes: float) -> float:
         """The objective of a plan with this cost and these prizes."""

@@ -61,7 +61,7 @@ def _explain_failure(fleet: Fleet, standing: Standing, left_over: list[int]) -> 
     """Raise unless the attempt to place as many stops as possible has placed them all."""
     if standing.trips is not None:
         return
-    labels = [fleet.label(customer) for customer in left_over]
+    labels = [fleet.problem.label(customer) for customer in left_over]
     if standing.bound == math.inf:
         heading = "No plan serves every stop within the vehicles' capacities and shifts and the windows."
         raise InfeasibleError(listing(f"{heading} The others can be served without these:", labels))

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from roadroute.errors import InfeasibleError, SolverError
 from roadroute.steiner.outcome import Call, Outcome
-from roadroute.steiner.problem import Problem
+from roadroute.steiner.problem import Problem, lenient
 from roadroute.steiner.run import Run
-from roadroute.steiner.search.fleet.fleet import Fleet, lenient
+from roadroute.steiner.search.fleet.fleet import Fleet
 from roadroute.steiner.search.fleet.standing import Standing
 from roadroute.steiner.search.fleet.trips import Trip, drive
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from roadroute.arrays import Bools, Floats
 from roadroute.steiner.pareto import Paths
+from roadroute.steiner.problem import lenient
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.fleet.cuts import Cuts
-from roadroute.steiner.search.fleet.fleet import Fleet, lenient
+from roadroute.steiner.search.fleet.fleet import Fleet
 from roadroute.steiner.search.fleet.moves import Moves, possible_moves
 from roadroute.steiner.search.fleet.rules import cover_rows, membership
 from roadroute.steiner.search.fleet.standing import Standing

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from roadroute.arrays import Bools, Floats
-from roadroute.steiner.search.fleet.fleet import Fleet, lenient
+from roadroute.steiner.problem import lenient
+from roadroute.steiner.search.fleet.fleet import Fleet
 from roadroute.steiner.search.fleet.moves import Moves
 from roadroute.steiner.solvers import Cut
 

@@ -8,8 +8,9 @@ import numpy as np
 from roadroute.arrays import Floats, Ints
 from roadroute.steiner.pareto import Paths
 from roadroute.steiner.pareto.fronts import undominated
+from roadroute.steiner.problem import lenient
 from roadroute.steiner.run import Run
-from roadroute.steiner.search.fleet.fleet import Fleet, Kind, lenient
+from roadroute.steiner.search.fleet.fleet import Fleet, Kind
 
 
 class _Labels(NamedTuple):

@@ -6,13 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roadroute.arrays import Bools, Floats
-from roadroute.steiner.problem import Problem, Vehicle, tolerance
+from roadroute.steiner.problem import Problem, Vehicle, lenient
 from roadroute.steiner.search.fleet.ways import Extremes
-
-
-def lenient(limit: float) -> float:
-    """The most that passes for ``limit``: within the checker's tolerance, with room for rounding."""
-    return limit + tolerance(limit) / 2
 
 
 @dataclass(frozen=True)
@@ -53,9 +48,6 @@ class Fleet:
         self.least_time = self.ways.least_time()
         self.servable: Bools = np.array([self._servable(kind) for kind in self.kinds])  # [kind, customer]
         self.in_reach: Bools = np.logical_or.reduce(self.servable)  # of some vehicle
-
-    def label(self, customer: int) -> str:
-        return self.problem.customers[customer].label or f"stop {customer + 1}"
 
     def leave(self, customer: int, arrive: float) -> float:
         """The earliest end of service, which is infinite after the last window."""

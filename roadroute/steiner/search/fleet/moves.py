@@ -6,7 +6,8 @@ import numpy as np
 
 from roadroute.arrays import Floats, Ints
 from roadroute.steiner.pareto import Paths
-from roadroute.steiner.search.fleet.fleet import Fleet, lenient
+from roadroute.steiner.problem import lenient
+from roadroute.steiner.search.fleet.fleet import Fleet
 
 
 class Moves(NamedTuple):

@@ -7,9 +7,10 @@ import numpy as np
 from roadroute.arrays import Floats
 from roadroute.errors import SolverError
 from roadroute.steiner.pareto import Paths
+from roadroute.steiner.problem import lenient
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.fleet.enumeration import list_routes
-from roadroute.steiner.search.fleet.fleet import Fleet, lenient
+from roadroute.steiner.search.fleet.fleet import Fleet
 from roadroute.steiner.search.fleet.standing import Standing
 from roadroute.steiner.search.fleet.ways import Pareto, Ways
 

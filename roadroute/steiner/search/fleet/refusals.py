@@ -3,8 +3,8 @@
 import math
 
 from roadroute.errors import InfeasibleError, InputError, listing
-from roadroute.steiner.problem import Problem, tolerance
-from roadroute.steiner.search.fleet.fleet import Fleet, lenient
+from roadroute.steiner.problem import Problem, lenient, tolerance
+from roadroute.steiner.search.fleet.fleet import Fleet
 
 
 def refuse_unsupported(problem: Problem) -> None:
@@ -33,7 +33,9 @@ def refuse_impossible(fleet: Fleet) -> None:
         for customer in choice
     ]
     if lost:
-        faults = (f"{fleet.label(customer)}: {_obstacle(fleet, customer)}" for customer in sorted(lost))
+        faults = (
+            f"{fleet.problem.label(customer)}: {_obstacle(fleet, customer)}" for customer in sorted(lost)
+        )
         raise InfeasibleError(listing("No vehicle can serve these stops, even on their own:", faults))
     work, shifts = fleet.least_total(fleet.service), sum(max(v.return_by - v.depart, 0) for v in vehicles)
     if work > shifts + len(vehicles) * tolerance(shifts):

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from roadroute.steiner.legs import join
 from roadroute.steiner.outcome import Route
-from roadroute.steiner.search.fleet.fleet import Fleet, lenient
+from roadroute.steiner.problem import lenient
+from roadroute.steiner.search.fleet.fleet import Fleet
 from roadroute.steiner.search.fleet.ways import Ways
 
 _SEARCH_LABELS = 24

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from roadroute.arrays import Floats
-from roadroute.steiner.search.selective.task import Task, reach
+from roadroute.steiner.problem import lenient
+from roadroute.steiner.search.selective.task import Task
 
 _MULTIPLIERS = 40
 
@@ -27,7 +28,7 @@ def quick_bound(task: Task) -> float:
         paying = (use > 0) & (value < 0)
         if math.isfinite(limit) and paying.any():
             for price in np.quantile(-value[paying] / use[paying], np.linspace(0, 1, _MULTIPLIERS)):
-                bound = max(bound, _least_total(task, value + price * use) - price * reach(limit))
+                bound = max(bound, _least_total(task, value + price * use) - price * lenient(limit))
     return bound
 
 

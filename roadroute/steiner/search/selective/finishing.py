@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from roadroute.steiner.problem import lenient
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.selective.exact.inequality import mask
 from roadroute.steiner.search.selective.optimiser import Optimiser
 from roadroute.steiner.search.selective.pruning import restricted
-from roadroute.steiner.search.selective.task import Order, Task, reach
+from roadroute.steiner.search.selective.task import Order, Task
 
 _ALWAYS_FILLED = 300  # up to this many points, it is quick enough to be done even out of time
 
@@ -57,12 +58,12 @@ def _with_all_that_fit(task: Task, order: Order, run: Run) -> Order:
 def _with_one_more(task: Task, order: Order) -> Order | None:
     tails, heads = np.array([0, *order]), np.array([*order, 0])
     waiting = task.before[~mask(task.size, tails)].any(axis=0)
-    light = task.demand + task.demand[tails].sum() <= reach(task.capacity)
+    light = task.demand + task.demand[tails].sum() <= lenient(task.capacity)
     free = np.flatnonzero(~np.isin(task.choice, task.choice[tails]) & ~waiting & light & (task.prize >= 0))
     detour = task.cost[np.ix_(tails, free)].T + task.cost[np.ix_(free, heads)] - task.cost[tails, heads]
     good = (detour <= 1e-9) | (task.prize[free, None] > task.cost_weight * np.nan_to_num(detour))
     good &= np.isfinite(detour) & (
-        detour + task.visit_cost[free, None] + task.spent(order) <= reach(task.budget)
+        detour + task.visit_cost[free, None] + task.spent(order) <= lenient(task.budget)
     )
     rows, legs = np.nonzero(good)
     for at in np.lexsort((detour[good], -task.prize[free[rows]])):

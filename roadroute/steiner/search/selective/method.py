@@ -8,14 +8,14 @@ import numpy as np
 from roadroute.errors import SolverError, listing
 from roadroute.steiner.legs import TourLegs
 from roadroute.steiner.outcome import Outcome, Route
-from roadroute.steiner.problem import Problem
+from roadroute.steiner.problem import Problem, lenient
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.selective import refusals
 from roadroute.steiner.search.selective.finishing import finished
 from roadroute.steiner.search.selective.loops import INTERPRETED_POINTS
 from roadroute.steiner.search.selective.optimiser import Optimiser
 from roadroute.steiner.search.selective.pruning import hopeless, restricted
-from roadroute.steiner.search.selective.task import Order, Task, build_task, reach
+from roadroute.steiner.search.selective.task import Order, Task, build_task
 
 _FINISHING_SHARE = 0.04  # of the time, kept for the cheapest order and the stops that still fit
 
@@ -98,7 +98,7 @@ def _meet_budget(problem: Problem, optimiser: Optimiser, run: Run) -> None:
         visit_cost=0 * needed.visit_cost,
         budget=math.inf,
     )
-    thrifty, limit = Optimiser(spending), reach(task.budget)
+    thrifty, limit = Optimiser(spending), lenient(task.budget)
     for stage in (thrifty.start, thrifty.relax, thrifty.finish):
         # On a large task the exact figure is not worth the wait.
         hopelessly_over = (

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from roadroute.arrays import Bools, Floats
-from roadroute.steiner.search.selective.task import Task, reach
+from roadroute.steiner.problem import lenient
+from roadroute.steiner.search.selective.task import Task
 
 
 def _approaches(task: Task) -> tuple[Floats, Floats]:
@@ -31,8 +32,8 @@ def hopeless(task: Task) -> Bools:
     """The points that cannot be served, even with every other optional one left out."""
     there, back = _approaches(task)
     trip = there + task.visit_cost + back
-    lost: Bools = np.isinf(trip) | (trip > reach(task.budget)) | task.before.diagonal()
-    lost |= task.demand[task.certain].sum() + task.demand * ~task.certain > reach(task.capacity)
+    lost: Bools = np.isinf(trip) | (trip > lenient(task.budget)) | task.before.diagonal()
+    lost |= task.demand[task.certain].sum() + task.demand * ~task.certain > lenient(task.capacity)
     lost |= np.isin(task.choice, task.choice[task.certain]) & ~task.certain
     for point in np.flatnonzero(task.before.any(axis=0)):
         needed = task.choice[[point, *np.flatnonzero(task.before[:, point])]]
@@ -61,12 +62,12 @@ def usable_legs(task: Task) -> Bools:
     usable: Bools = np.isfinite(task.cost) & (task.choice[:, None] != task.choice)
     if np.isfinite(task.budget):
         there, back = _approaches(task)
-        usable &= (there + task.visit_cost)[:, None] + task.cost + (task.visit_cost + back) <= reach(
+        usable &= (there + task.visit_cost)[:, None] + task.cost + (task.visit_cost + back) <= lenient(
             task.budget
         )
     if np.isfinite(task.capacity):
         extra = task.demand * ~task.certain
-        usable &= task.demand[task.certain].sum() + extra[:, None] + extra <= reach(task.capacity)
+        usable &= task.demand[task.certain].sum() + extra[:, None] + extra <= lenient(task.capacity)
     if task.ordered:
         before = task.before
         usable &= ~before.T & (task.just_before | ~before)

@@ -8,9 +8,9 @@ import numpy as np
 
 from roadroute.arrays import Bools, Ints
 from roadroute.errors import InfeasibleError, listing
-from roadroute.steiner.problem import Problem
+from roadroute.steiner.problem import Problem, lenient
 from roadroute.steiner.search.selective.pruning import hopeless
-from roadroute.steiner.search.selective.task import Task, reach
+from roadroute.steiner.search.selective.task import Task
 
 
 def refuse_impossible(problem: Problem, task: Task) -> None:
@@ -28,7 +28,7 @@ def refuse_impossible(problem: Problem, task: Task) -> None:
             listing(heading, (", ".join(_labels(problem, task, points)) for points in clashes))
         )
     load = _least_load(task)
-    if load > reach(task.capacity):
+    if load > lenient(task.capacity):
         raise InfeasibleError(
             f"The stops that must be served need at least {load:g} in all, "
             f"and the capacity is {task.capacity:g}. "
@@ -81,7 +81,7 @@ def circles(problem: Problem, task: Task, among: Bools) -> list[str]:
         path = [task.customers[point][0]]
         while path[-1] not in path[:-1]:
             path.append(min(members.intersection(problem.customers[path[-1]].after)))
-        found.append(" after ".join(_label(problem, index) for index in path[path.index(path[-1]) :]))
+        found.append(" after ".join(problem.label(index) for index in path[path.index(path[-1]) :]))
     return found
 
 
@@ -92,9 +92,5 @@ def _least_load(task: Task) -> float:
     return float(least.sum())
 
 
-def _label(problem: Problem, index: int) -> str:
-    return problem.customers[index].label or f"stop {index + 1}"
-
-
 def _labels(problem: Problem, task: Task, points: Ints) -> Iterable[str]:
-    return (_label(problem, index) for point in points for index in task.customers[point])
+    return (problem.label(index) for point in points for index in task.customers[point])

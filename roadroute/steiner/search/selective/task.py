@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.problem import Customer, Problem, tolerance
+from roadroute.steiner.problem import Customer, Problem, lenient
 
 Order = list[int]  # the points served, without the depot
 
@@ -95,16 +95,11 @@ class Task:
             if np.any(position[earlier] >= later):
                 return False
         spent, load = self.spent(order), self.demand[points].sum()
-        return bool(spent < math.inf and spent <= reach(self.budget) and load <= reach(self.capacity))
+        return bool(spent < math.inf and spent <= lenient(self.budget) and load <= lenient(self.capacity))
 
 
 def _whole(values: Floats) -> bool:
     return bool(np.allclose(values, np.round(values), rtol=1e-14, atol=0))
-
-
-def reach(limit: float) -> float:
-    """The most that still meets a limit. Half the tolerance is left for sums taken in another order."""
-    return limit + tolerance(limit) / 2
 
 
 def _gather(problem: Problem) -> list[list[int]]:

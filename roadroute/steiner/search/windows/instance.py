@@ -8,7 +8,7 @@ import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner.pareto import Paths
-from roadroute.steiner.problem import Customer, Problem, tolerance
+from roadroute.steiner.problem import Customer, Problem, lenient
 
 NEVER = 1e300  # the close of a window that has none; finite, so that it can be mirrored and subtracted
 
@@ -119,7 +119,7 @@ class Instance:
 
 def _allowing_rounding(limit: float) -> float:
     """Half of what the checker allows, so that its own rounding cannot fail a tour."""
-    return min(limit + tolerance(limit) / 2, NEVER)
+    return min(lenient(limit), NEVER)
 
 
 def instance_of(problem: Problem, paths: Paths) -> Instance:

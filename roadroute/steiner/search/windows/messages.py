@@ -19,18 +19,14 @@ def _windows(problem: Problem, customer: Customer) -> str:
     return f"open {', '.join(spans)}" if spans else "always open"
 
 
-def _name(problem: Problem, index: int) -> str:
-    return problem.customers[index].label or f"stop {index + 1}"
-
-
 def _stop(problem: Problem, point: int) -> str:
     customer = problem.customers[point - 1]
     facts = [_windows(problem, customer)]
     if customer.after:
-        facts.append("after " + " and ".join(_name(problem, leader) for leader in customer.after))
+        facts.append("after " + " and ".join(problem.label(leader) for leader in customer.after))
     if customer.group is not None:
         facts.append(f"in the group {customer.group}")
-    return f"{_name(problem, point - 1)}: {'; '.join(facts)}"
+    return f"{problem.label(point - 1)}: {'; '.join(facts)}"
 
 
 def check_each_stop(problem: Problem, instance: Instance, least_time: Floats) -> None:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.search.selective.task import Task, reach
+from roadroute.steiner.problem import lenient
+from roadroute.steiner.search.selective.task import Task
 
 NO_LEGS: Ints = np.empty((0, 2), dtype=np.int64)
 
@@ -103,10 +104,10 @@ def rules(task: Task) -> Iterator[Inequality]:
     """Budget, capacity, groups and what ``after`` says of which stops are served."""
     if np.isfinite(task.budget):
         per_cost = task.size / max(task.budget, 1e-3)  # coefficients near one, as in the other rows
-        yield Inequality(per_cost * task.visit_cost, per_cost * reach(task.budget), per_cost=per_cost)
-    if task.demand.sum() > reach(task.capacity):
+        yield Inequality(per_cost * task.visit_cost, per_cost * lenient(task.budget), per_cost=per_cost)
+    if task.demand.sum() > lenient(task.capacity):
         whole = np.all(task.demand == np.round(task.demand))  # then the solver's own cover cuts apply
-        yield Inequality(task.demand, np.floor(reach(task.capacity)) if whole else reach(task.capacity))
+        yield Inequality(task.demand, np.floor(lenient(task.capacity)) if whole else lenient(task.capacity))
     for members, compulsory in zip(task.members, task.compulsory, strict=True):
         if len(members) > 1:
             yield Inequality(_unit(task.size, members), 1.0)

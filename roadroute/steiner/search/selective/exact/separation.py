@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
+from roadroute.steiner.problem import lenient
 from roadroute.steiner.search.selective.exact import inequality
 from roadroute.steiner.search.selective.exact.flows import VIOLATION, Demands, bottlenecks
 from roadroute.steiner.search.selective.exact.formulation import Flow, Formulation
 from roadroute.steiner.search.selective.exact.inequality import Inequality
 from roadroute.steiner.search.selective.exact.precedence import order_cuts, precedence_cuts
-from roadroute.steiner.search.selective.task import Order, Task, reach
+from roadroute.steiner.search.selective.task import Order, Task
 
 
 def separate(formulation: Formulation, flow: Flow, integral: bool = False) -> list[Inequality]:
@@ -39,9 +40,9 @@ def depot_cycle(flow: Flow) -> Order:
 
 def covers(task: Task, flow: Flow, order: Order) -> Iterator[Inequality]:
     """Solvers let a row be exceeded by more than the checker does; these cut off such a cycle."""
-    if task.spent(order) > reach(task.budget):
+    if task.spent(order) > lenient(task.budget):
         yield inequality.cycle_cover(task.size, np.column_stack([flow.tail, flow.head]))
-    if task.demand[order].sum() > reach(task.capacity):
+    if task.demand[order].sum() > lenient(task.capacity):
         yield inequality.knapsack_cover(task.size, np.array([point for point in order if task.demand[point]]))
 
 

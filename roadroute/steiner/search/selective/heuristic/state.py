@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
+from roadroute.steiner.problem import lenient
 from roadroute.steiner.search.selective.loops import inlined
-from roadroute.steiner.search.selective.task import Task, reach
+from roadroute.steiner.search.selective.task import Task
 
 NEIGHBOURS = 48
 SIZE, PENDING, SEED = range(3)  # the counters of a tour
@@ -70,10 +71,10 @@ def flatten(task: Task) -> Data:
         task.prize,
         task.visit_cost,
         task.demand,
-        min(reach(task.budget), beyond),
-        float(reach(task.capacity)),
-        1 / reach(task.budget),
-        1 / reach(task.capacity),
+        min(lenient(task.budget), beyond),
+        float(lenient(task.capacity)),
+        1 / lenient(task.budget),
+        1 / lenient(task.capacity),
         1e-9 * longest + 1e-12,
         bool(np.array_equal(cost[1:, 1:], cost[1:, 1:].T)),
         _nearest(cost),
