@@ -201,7 +201,7 @@ def test_the_way_a_file_was_saved_makes_no_difference(read, sample, saved):
     [
         ("", "the file is empty"),
         (b"\x89PNG\0\0", "not a text file"),
-        (gzip.compress(TSP.encode())[:30], "cannot be read"),
+        (gzip.compress(TSP.encode(), mtime=0)[:30], "cannot be read"),
         ("name,lat,lon\n", "line 1: 'name,lat,lon' does not begin"),
         (TSP.replace("TYPE : TSP", "TYPE : HCP"), "line 2: TYPE 'HCP' is not supported"),
         (TSP.replace("DIMENSION : 3\n", ""), "DIMENSION is missing"),

@@ -200,7 +200,7 @@ def test_every_row_at_fault_is_named_at_once():
         (b"PK\x03\x04 cut short", "cannot be read"),
         ("<html><table></table></html>", "web page"),
         ("address\n" + "Au 1\n" * 6000, "more than 5,000 stops"),
-        (gzip.compress(b" " * 50_000_001, 1), "50 MB"),
+        (gzip.compress(b" " * 50_000_001, 1, mtime=0), "50 MB"),
     ],
     ids=lambda value: str(value)[:20],
 )
