@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from roadroute.arrays import Bools, Ints
 from roadroute.steiner.engine import Engine
 from roadroute.steiner.run import Run
@@ -24,7 +26,10 @@ STEPS_PER_LEG = 6  # in an exact pass, for each unit of the beam's width
 class Proof:
     """Each attempt takes a few times the steps it is given, and leaves its penalties to the next."""
 
-    def __init__(self, instance: Instance, incumbent: Incumbent, engine: Engine) -> None:
+    def __init__(self, instance: Instance, incumbent: Incumbent, engine: Engine, exact: bool = True) -> None:
+        """Unless ``exact``, only relaxations give bounds, and the exact search just offers tours."""
+        self._exactly = exact
+        self.places = np.ones((instance.size, instance.size), dtype=bool)  # see `Sweeper.used_places`
         self.exhausted = False  # the last attempt searched its instance in full
         self._incumbent, self._engine = incumbent, engine
         self._clusters: list[Ints] = []
@@ -66,6 +71,7 @@ class Proof:
             if not swept.whole or self._incumbent.proven:
                 break
             table, legs = sweeper.table(swept), sweeper.used_legs()
+            self.places &= sweeper.used_places(swept)
             if not side.forward:
                 completions = table
             if rung % 4 == 0:  # a better tour makes every later pass smaller, and a proof ends them
@@ -92,5 +98,7 @@ class Proof:
         prices = self._ascent.penalties.prices(network, sweeper.side, exact=sweeper.memory.exact, grain=grain)
         swept = sweeper.sweep(prices, table, incumbent.cutoff, steps, width)
         incumbent.offer_tour(network.instance.legs.head[swept.legs[:-1]].tolist())
+        if sweeper.memory.exact and not self._exactly:
+            return Swept()
         incumbent.raise_bound(swept.bound)
         return swept

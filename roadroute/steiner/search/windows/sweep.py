@@ -60,6 +60,13 @@ class Sweeper:
         """After a whole pass, the only legs that a tour below its cutoff can drive."""
         return self._used[self.side.move_of]
 
+    def used_places(self, swept: Swept) -> Bools:
+        """[k, point]: by a whole relaxed pass, where a better tour of all points can be after k legs."""
+        places = np.zeros((self.network.instance.size,) * 2, dtype=bool)
+        for row, labels in zip(places, swept.levels, strict=False):
+            row[labels.links[:, POINT]] = True
+        return places if self.side.forward else places[::-1]
+
     def sweep(
         self, prices: Prices, table: Completions | None, cutoff: float, steps: float, width: float = math.inf
     ) -> Swept:
