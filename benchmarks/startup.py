@@ -1,18 +1,23 @@
 """What the command costs outside the solver, as ratios to OSMnx and networkx in the same run."""
 
 import argparse
+import contextlib
+import itertools
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from unittest import mock
 
 from filelock import FileLock
 
 from benchmarks.common import SEED, record, shared
+
+Figures = Iterator[tuple[str, float]]
 
 _PLAN_WITH_SOLVER_TIMED = """
 import sys, time
@@ -56,37 +61,59 @@ def start_up(repeats: int) -> dict[str, float]:
     }
 
 
-def plan_on_porto(stops: int, time_limit: float) -> tuple[float, float, float]:
-    """The whole command's seconds, those of the search on the matrix, and its peak megabytes."""
+def write_stops(name: str, stops: int, windows: Sequence[str] = (",",)) -> tuple[Path, str]:
+    """A map and a list of stops on it, which take these windows in turn. The first row is the depot."""
     from benchmarks.rounds import draw
 
-    rows = (f"{lat},{lon}" for lat, lon in draw("porto", stops + 1))
-    Path("stops.csv").write_text("\n".join(["lat,lon", *rows]))
+    hours = itertools.chain([","], itertools.cycle(windows))
+    rows = (f"{lat},{lon},{next(hours)}" for lat, lon in draw(name, stops + 1))
+    Path("stops.csv").write_text("\n".join(["lat,lon,opens,closes", *rows]))
+    return shared(f"osm/{name}.osm.pbf"), "stops.csv"
+
+
+def plan_on_porto(stops: int, time_limit: float) -> tuple[float, float, float]:
+    """The whole command's seconds, those of the search on the matrix, and its peak megabytes."""
     options = ("--solver", "scip", "--time-limit", time_limit)
-    seconds, peak_mb = run(
-        "-c", _PLAN_WITH_SOLVER_TIMED, "plan", shared("osm/porto.osm.pbf"), "stops.csv", *options
-    )
+    seconds, peak_mb = run("-c", _PLAN_WITH_SOLVER_TIMED, "plan", *write_stops("porto", stops), *options)
     return seconds, float(Path("solver_s").read_text()), peak_mb
 
 
-def first_runs(time_limit: float) -> dict[str, float]:
-    """By how much the whole command overruns its limit on a cached map: with nothing compiled, and again."""
+def peak_memory(time_limit: float) -> Figures:
+    """Of 2,000 stops with windows, by distance, so that a pair has many Pareto legs."""
+    options = ("--depart", "06:00", "--minimize", "distance", "--solver", "scip", "--time-limit", time_limit)
+    for name, vans, windows in (
+        ("van", 1, ["06:00,20:00", "12:00,23:00", *[","] * 18]),
+        ("fleet", 40, ["08:00,12:00", ",", "13:00,17:00", ","]),
+    ):
+        job = write_stops("porto", 2000, windows)
+        yield f"{name}_peak_mb", run("-m", "roadroute", "plan", *job, "--vehicles", vans, *options)[1]
+
+
+def first_runs(time_limit: float) -> Figures:
+    """By how much the whole command overruns its limit on a cached map, with nothing compiled."""
     from benchmarks.day import command
 
-    figures = {}
-    for name, verb, stops in (("windows", "plan", 30), ("day", "day", 80)):
-        command("liechtenstein", stops, SEED, time_limit, verb)  # caches the map
+    def tour(stops: int) -> float:
+        options = ("--solver", "scip", "--time-limit", time_limit)
+        return run("-m", "roadroute", "plan", *write_stops("liechtenstein", stops), *options)[0]
+
+    jobs = {
+        "tour": lambda: tour(1000),
+        "windows": lambda: command("liechtenstein", 30, SEED, time_limit, "plan")["seconds"],
+        "day": lambda: command("liechtenstein", 80, SEED, time_limit, "day")["seconds"],
+    }
+    tour(3)  # caches the map
+    for name, job in jobs.items():
         with (
             tempfile.TemporaryDirectory() as kernels,
             mock.patch.dict(os.environ, NUMBA_CACHE_DIR=kernels, ROADROUTE_COMPILE=""),
         ):
-            for which in ("first", "second"):
-                seconds = command("liechtenstein", stops, SEED, time_limit, verb)["seconds"]
-                figures[f"{name}_{which}_over_s"] = seconds - time_limit
-                for lock in Path(kernels).rglob("compiling.lock"):
-                    with FileLock(lock):  # the compiler outlives the command
-                        pass
-    return figures
+            yield f"{name}_over_s", job() - time_limit
+            ended = time.perf_counter()
+            for lock in Path(kernels).rglob("compiling.lock"):
+                with FileLock(lock):  # the compiler outlives the command, and would slow the next
+                    pass
+            yield f"{name}_compiler_after_s", time.perf_counter() - ended
 
 
 def networkx_trees_s(count: int) -> float:
@@ -104,7 +131,7 @@ def networkx_trees_s(count: int) -> float:
     return time.perf_counter() - started
 
 
-def later_runs(repeats: int) -> dict[str, float]:
+def later_runs(repeats: int) -> Figures:
     figures = start_up(repeats)
     plan_on_porto(200, 5)  # compiles, if this install has not yet
     whole_s, solver_s, _ = plan_on_porto(200, 60)
@@ -112,21 +139,28 @@ def later_runs(repeats: int) -> dict[str, float]:
     figures |= {"porto_2000_s": large_s, "porto_2000_peak_mb": large_mb}
     figures |= {"outside_solver_s": whole_s - solver_s, "networkx_trees_s": networkx_trees_s(200)}
     figures["outside_over_trees"] = figures["outside_solver_s"] / figures["networkx_trees_s"]
-    return figures
+    yield from figures.items()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--first-run", type=float, metavar="LIMIT", help="only the first run after install")
+    parser.add_argument("--memory", type=float, metavar="LIMIT", help="only 2,000 stops with windows")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
+    if options.first_run:
+        title, measured = "first-run", first_runs(options.first_run)
+    elif options.memory:
+        title, measured = "memory", peak_memory(options.memory)
+    else:
+        title, measured = "startup", later_runs(options.repeats)
+    figures = {}
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         os.environ["ROADROUTE_CACHE_DIR"] = folder
-        figures = first_runs(options.first_run) if options.first_run else later_runs(options.repeats)
-    for name, value in figures.items():
-        print(f"{name:22}{value:10.3f}")
-    record("first-run" if options.first_run else "startup", [figures])
+        for name, value in measured:
+            figures[name] = value
+            print(f"{name:26}{value:10.3f}", flush=True)
+    record(title, [figures])
 
 
 if __name__ == "__main__":

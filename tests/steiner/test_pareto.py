@@ -4,12 +4,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from roadroute.errors import SolverError
+from roadroute.errors import InfeasibleError, SolverError
 from roadroute.steiner import engine
+from roadroute.steiner.dispatch import solve_problem
 from roadroute.steiner.pareto import Fronts, fronts, trees, useful_arcs
 from roadroute.steiner.problem import Customer, Graph, Problem
 from roadroute.steiner.run import Run
 from tests.steiner.brute import _all_paths, brute_force, make_graph, random_problem
+from tests.steiner.search.windows.cases import mixed_problem
 
 
 def points_of(problem):
@@ -91,3 +93,58 @@ def test_a_large_search_stops_at_the_time_limit(monkeypatch):
     monkeypatch.setattr(fronts, "GRACE_NODES", 1)
     with pytest.raises(SolverError, match="Time ran out"):
         Fronts(three_roads(), Run(0), engine.Engine())
+
+
+CAPS = {
+    "entries": {"MOST_ENTRIES": 1},
+    "paths": {"MOST_PATHS": 60},
+    "trees": {"MOST_TREES": 1},
+    "trees and paths": {"MOST_TREES": 1, "MOST_PATHS": 1},
+}
+
+
+@pytest.fixture(params=CAPS)
+def tiny_cap(request, monkeypatch):
+    for name, value in CAPS[request.param].items():
+        monkeypatch.setattr(fronts, name, value)
+
+
+@pytest.mark.usefixtures("tiny_cap")
+def test_past_a_cap_paths_are_real_and_the_optimistic_ones_beat_all():
+    unfinished = 0
+    for seed in range(30):
+        problem = random_problem(seed, nodes=9, stops=5, directed=seed % 2, end="other")
+        graph, nodes, found = problem.graph, points_of(problem), refined(problem)
+        real, ideal, expected = found.paths(), found.paths(optimistic=True), _all_paths(graph)
+        unfinished += not found.complete()
+        for tail, head in np.ndindex(len(nodes), len(nodes)):
+            true, hoped = expected[nodes[tail], nodes[head]], front(ideal, tail, head)
+            assert hoped in (true, [(true[0][0], true[-1][1])] if true else [])
+            assert not found.complete() or front(real, tail, head)[:1] == true[:1]
+            for cost, time in front(real, tail, head):
+                arcs = found.arcs(tail, head, time)
+                assert (graph.cost[arcs].sum(), graph.time[arcs].sum()) == (cost, time)
+    assert unfinished
+
+
+@pytest.mark.usefixtures("tiny_cap")
+@pytest.mark.parametrize("vans", [0, 2])
+def test_past_a_cap_bounds_hold_and_no_proof_is_false(vans):
+    problems = [random_problem(seed, stops=4, windows=1, vehicles=vans) for seed in range(25)]
+    problems += [] if vans else [mixed_problem(seed, stops=4) for seed in range(60)]
+    unproven = 0
+    for problem in problems:
+        if (best := brute_force(problem)) is None:
+            with pytest.raises((InfeasibleError, SolverError)):
+                solve_problem(problem, "auto", Run(2, "scip"))
+            continue
+        try:
+            result = solve_problem(problem, "auto", Run(2, "scip"))
+        except SolverError:  # only a missing path could keep to the budget
+            assert problem.budget < math.inf
+            continue
+        low, high = (result.bound, result.objective)[:: 1 if problem.goal == "cost" else -1]
+        assert low - 1e-6 <= best <= high + 1e-6
+        assert result.status != "optimal" or result.objective == pytest.approx(best)
+        unproven += result.status != "optimal"
+    assert unproven

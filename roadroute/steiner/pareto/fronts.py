@@ -9,12 +9,15 @@ import numpy as np
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.errors import SolverError
 from roadroute.steiner.engine import Engine
-from roadroute.steiner.pareto.trees import STEPS_PER_LABEL, Tree, TreeBuilder, direct_trees
+from roadroute.steiner.legs import Legs
+from roadroute.steiner.pareto.trees import STEPS_PER_LABEL, Tree, TreeBuilder, bare_trees, direct_trees
 from roadroute.steiner.problem import Problem, tolerance
 from roadroute.steiner.run import Run
 
 GRACE_NODES = 3_000_000  # what may still be searched after the time limit, so that there can be a tour
-MOST_ENTRIES = 100_000_000  # of all trees together, at 8 bytes each
+MOST_ENTRIES = 50_000_000  # of all trees together, at 8 bytes each
+MOST_PATHS = 8_500_000  # in the table, at 32 bytes in each copy: two for each pair of 2,000 stops
+MOST_TREES = 600  # from more nodes only each pair's extremes are kept, and without their arcs
 
 
 class Paths(NamedTuple):
@@ -35,7 +38,10 @@ def undominated(pair: Ints, cost: Floats, time: Floats) -> Ints:
 
 
 class Fronts:
-    """Between ``problem.points``. The quickest paths are there from the start; :meth:`refine` adds others."""
+    """Between ``problem.points``. The quickest paths are there from the start; :meth:`refine` adds others.
+
+    It adds none past the caps on memory. A pair that is left unfinished still has its least cost and time.
+    """
 
     def __init__(self, problem: Problem, run: Run, engine: Engine) -> None:
         graph = problem.graph
@@ -46,17 +52,25 @@ class Fronts:
         self._least_cost = np.zeros((count, count))  # a lower bound, until the cheapest paths are known
         self._has_cheapest = np.zeros(count, dtype=bool)
         self._whole = np.full((count, count), graph.direct)  # no useful path of this pair is missing
-        self._entries, self._engine = 0, engine
+        self._entries, self._paths, self._engine = 0, 0, engine
+        self._graph, self._nodes, self._copies = graph, distinct, np.bincount(self._place)
+        self._routers: list[Legs] = []  # past MOST_TREES, what traces the quickest paths and the cheapest
+        self._cheapest: Legs | None = None
         if graph.direct:
             for source, tree in enumerate(direct_trees(graph, distinct)):
                 self._add(source, tree)
+            return
+        self._whole |= graph.proportional
+        if count > MOST_TREES:
+            before, self._routers = run.remaining(), [Legs(graph, distinct, graph.time)]
+            self._add_all(self._routers[0].sums(graph.cost), self._routers[0].cost)
+            self._table_s = before - run.remaining() if before < math.inf else 0.0
             return
         self._builder = TreeBuilder(graph, distinct, engine)
         for source in range(count):
             if run.expired() and (count - source) * graph.size > GRACE_NODES:
                 raise SolverError("Time ran out before the paths between the stops were found.")
             self._add(source, self._builder.quickest(source))
-        self._whole |= graph.proportional
 
     @property
     def least_time(self) -> Floats:
@@ -69,17 +83,22 @@ class Fronts:
         ``room`` may only shrink from call to call. The cheapest paths come first, and the rest until
         about so many labels are spent. Both stop when ``run`` expires.
         """
-        limit, before = np.full(self._whole.shape, -np.inf), self._entries
+        limit, before = np.full(self._whole.shape, -np.inf), self._paths
         np.maximum.at(limit, (self._place[:, None], self._place), room)
         self._whole |= (self._least_time > limit) | np.isinf(self._least_time)
+        if self._routers:
+            self._add_extremes(run)
+            return self._paths > before
         for source in np.flatnonzero(~self._has_cheapest & ~self._whole.all(axis=1)).tolist():
-            if not run.expired() and self._entries < MOST_ENTRIES:
+            if self._full():
+                self._find_least_costs()
+            elif not run.expired():
                 self._add_cheapest(source)
         last_step = self._engine.steps + STEPS_PER_LABEL * labels
         for source in np.flatnonzero(self._has_cheapest & ~self._whole.all(axis=1)).tolist():
-            if not run.expired() and self._entries < MOST_ENTRIES and self._engine.steps < last_step:
+            if not (run.expired() or self._full()) and self._engine.steps < last_step:
                 self._add_rest(source, limit[source])
-        return self._entries > before
+        return self._paths > before
 
     def complete(self) -> bool:
         return bool(self._whole.all())
@@ -100,6 +119,8 @@ class Fronts:
             for index, tree in enumerate(trees)
             for path in np.flatnonzero((tree.target == self._place[head]) & (tree.time <= most_time))
         )
+        if self._routers:
+            return self._routers[int(tree)].arcs(self._place[tail], self._place[head])
         chosen: Tree = trees[tree]
         return chosen.arcs(int(path))
 
@@ -107,7 +128,9 @@ class Fronts:
         return [self.arcs(*pair, time) for pair, time in zip(pairs, times, strict=True)]
 
     def arcs_within(self, room: Floats) -> Ints:
-        """The arcs of every Pareto path that takes no longer than ``room`` allows its pair."""
+        """The arcs of every Pareto path that takes no longer than ``room`` allows its pair, or more."""
+        if self._routers:
+            return np.arange(len(self._graph.tail))
         found = [np.empty(0, dtype=np.int64)]
         for tail, source in enumerate(self._place):
             limit = np.full(len(self._trees), -np.inf)
@@ -125,8 +148,37 @@ class Fronts:
     def _add(self, source: int, tree: Tree) -> None:
         self._trees[source].append(tree)
         self._entries += len(tree.arc)
+        self._paths += int(self._copies[source] * self._copies[tree.target].sum())
         if len(self._trees[source]) == 1:
             np.minimum.at(self._least_time[source], tree.target, tree.time)
+
+    def _add_all(self, cost: Floats, time: Floats) -> None:
+        for source, tree in enumerate(bare_trees(cost, time)):
+            self._add(source, tree)
+
+    def _full(self) -> bool:
+        return self._entries >= MOST_ENTRIES or self._paths >= MOST_PATHS
+
+    def _find_least_costs(self) -> Legs:
+        """The bounds need no paths for these, and so neither their memory nor their time."""
+        if self._cheapest is None:
+            self._cheapest = Legs(self._graph, self._nodes)
+            self._least_cost = self._cheapest.cost.copy()
+            for source, (quickest, *_) in enumerate(self._trees):
+                least = self._least_cost[source, quickest.target]
+                self._whole[source, quickest.target] |= quickest.cost <= least
+        return self._cheapest
+
+    def _add_extremes(self, run: Run) -> None:
+        """All the cheapest paths at once, if there is room, and as much time as the quickest took."""
+        if self.complete() or len(self._routers) > 1:
+            return
+        cheapest = self._find_least_costs()
+        if 2 * self._paths <= MOST_PATHS and run.remaining() > self._table_s and not self.complete():
+            time = cheapest.sums(self._graph.time)
+            self._routers.append(cheapest)
+            self._add_all(cheapest.cost, time)
+            self._whole |= time <= self._least_time
 
     def _add_cheapest(self, source: int) -> None:
         tree = self._builder.cheapest(source)

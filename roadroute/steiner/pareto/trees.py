@@ -113,6 +113,15 @@ class TreeBuilder:
         return Tree(target[tips], out.minor[tips], out.major[tips], entry[tips], parent, arc)
 
 
+def bare_trees(cost: Floats, time: Floats) -> list[Tree]:
+    """For each row of the matrices, what its paths weigh. They have no arcs."""
+    none, reached = np.empty(0, dtype=np.int64), np.isfinite(time)
+    return [
+        Tree(np.flatnonzero(own), cost[source, own], time[source, own], none, none, none)
+        for source, own in enumerate(reached)
+    ]
+
+
 def direct_trees(graph: Graph, targets: Ints) -> list[Tree]:
     """For each target of a matrix instance as a source, its single arcs and the empty path."""
     target_of = np.full(graph.size, -1)

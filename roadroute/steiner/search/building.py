@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from roadroute.arrays import Bools, Floats
 from roadroute.steiner.engine import Engine
-from roadroute.steiner.pareto import Fronts, Paths
+from roadroute.steiner.pareto import Fronts, Paths, fronts
 from roadroute.steiner.problem import Customer, Graph, Problem, Vehicle, lenient
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.instance import NEVER, Instance, VehicleType
@@ -35,7 +35,9 @@ def shortest_instance(problem: Problem) -> Instance:
 
 
 def pareto_instance(problem: Problem, instance: Instance, run: Run) -> Instance | None:
-    """The same over every path that a best plan may need, if they are all found in time."""
+    """The same over every path that a best plan may need, if they fit and are all found in time."""
+    if not problem.graph.direct and len(set(problem.points)) > fronts.MOST_TREES:
+        return None
     last = max(kind.return_by for kind in instance.types)
     closes = np.minimum(
         instance.latest if instance.late_cost == math.inf else np.inf, np.full(instance.size, last)
@@ -44,11 +46,11 @@ def pareto_instance(problem: Problem, instance: Instance, run: Run) -> Instance 
     room = closes - np.where(instance.alive, instance.earliest + instance.service, 0.0)[:, None]
     found = {}
     for mode in {vehicle.profile for vehicle in problem.fleet}:
-        fronts = Fronts(problem.seen_by(mode), run, Engine())
-        fronts.refine(room, run)
-        if not fronts.complete():
+        paths = Fronts(problem.seen_by(mode), run, Engine())
+        paths.refine(room, run)
+        if not paths.complete():
             return None
-        found[mode] = Found(fronts.paths(), fronts.trace)
+        found[mode] = Found(paths.paths(), paths.trace)
     return _instance(problem, [found[mode] for mode, _ in _profiles(problem)]).without(~instance.alive)
 
 
