@@ -26,9 +26,15 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def inline(helper: Callable[..., Any]) -> None:
+def inline(helper: Function) -> Function:
     """Let kernels call a plain function that allocates nothing."""
     register_jitable(**_HELPER)(helper)
+    return helper
+
+
+def interpreted(compiled: Function) -> Function:
+    """A kernel as plain Python. Its helpers should be inline ones, or they are compiled after all."""
+    return cast(Function, cast(Any, compiled).py_func)
 
 
 class _Compilations(event.Listener):  # type: ignore[misc]

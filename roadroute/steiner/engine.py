@@ -8,6 +8,7 @@ a time limit leaves that to another process and goes on in plain Python meanwhil
 import threading
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -27,6 +28,7 @@ _unregistered: list[Callable[..., Any]] = []
 _compiled: dict[Callable[..., Any], Callable[..., Any]] = {}
 _compilers: dict[Callable[..., Any], threading.Thread | None] = {}  # the latest in the background
 _ordered: set[tuple[Callable[..., Any], object]] = set()  # from there, with the types of the arguments
+_rehearsed: set[Callable[[], None]] = set()
 
 
 def inlined(function: Function) -> Function:
@@ -74,7 +76,7 @@ class Engine:
                 with long_loop(cached_only=hurried):
                     return self.call(loop, *usual), False
             except NotCachedError as missing:
-                hurried = _order(loop, missing)
+                hurried = _order(loop, partial(_cache, loop, missing.signature), missing)
         return loop(*map(_viewed, meanwhile)), True
 
 
@@ -84,7 +86,30 @@ def awaited(loop: Callable[..., Any]) -> bool:
     return compiler is not None and compiler.is_alive()
 
 
-def _order(loop: Callable[..., Any], missing: NotCachedError) -> bool:
+def prepared(rehearsal: Callable[[], None], run: Run) -> bool:
+    """Whether to go ahead with the kernels that ``rehearsal`` calls. If not, another process compiles them."""
+    while run.flags.hurried and rehearsal not in _rehearsed:
+        if awaited(rehearsal):
+            return False
+        try:
+            with long_loop(cached_only=True):
+                rehearsal()
+            _rehearsed.add(rehearsal)
+        except NotCachedError as missing:
+            if not _order(rehearsal, rehearsal, missing):
+                break
+    return True
+
+
+def if_cached(call: Callable[[], None]) -> bool:
+    """Call a kernel unless it would have to be compiled, and say whether it ran."""
+    with suppress(NotCachedError), long_loop(cached_only=True):
+        call()
+        return True
+    return False
+
+
+def _order(loop: Callable[..., Any], task: Callable[[], None], missing: NotCachedError) -> bool:
     """Have it compiled in the background. False if that has been tried, and left nothing in the cache."""
     from roadroute.steiner import background
 
@@ -95,7 +120,7 @@ def _order(loop: Callable[..., Any], missing: NotCachedError) -> bool:
             return False
         _ordered.add((loop, missing.signature))
         with compiling():
-            _compilers[loop] = background.start(partial(_cache, loop, missing.signature), missing.folder)
+            _compilers[loop] = background.start(task, missing.folder)
         return True
 
 

@@ -79,9 +79,14 @@ class Run:
 
     def report(self, objective: float | None = None, bound: float | None = None) -> None:
         """Tell the listener of a better plan or bound, in terms of the problem's objective."""
-        if objective is not None and self._on_plan:
-            self._on_plan()
+        if objective is not None:
+            self.sure_of_plan()
         self.listener(Progress("Solving", objective, bound))
+
+    def sure_of_plan(self) -> None:
+        """There will be a plan however little time is left, so brief compilations can count against it."""
+        if self._on_plan:
+            self._on_plan()
 
     @contextmanager
     def stopping_on_ctrl_c(self) -> Iterator[None]:

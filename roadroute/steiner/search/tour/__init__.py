@@ -14,6 +14,7 @@ __all__ = ["best_tour", "candidate_pairs", "good_tour", "solve"]
 
 def solve(problem: Problem, run: Run) -> Outcome:
     """The cheapest route through all customers."""
+    run.sure_of_plan()
     legs = TourLegs(problem)
     best = best_tour(legs.cost, run, metric=not problem.graph.direct)
     if math.isinf(best.bound):

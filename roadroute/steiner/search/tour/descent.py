@@ -3,14 +3,15 @@
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.compiled import kernel
+from roadroute.steiner.compiled import inline, interpreted, kernel
 
 # A move cuts the tour into  a | first | second | rest  and puts the two segments back otherwise.
 SWAP, FLIP_FIRST, FLIP_SECOND = 1, 2, 4
 KICK_SPAN = 30
+ALL_MOVES = 2**62
 
 
-@kernel
+@inline
 def _index(cost: Floats, tour: Ints, place: Ints, after: Ints, skew: Floats, turned: Floats) -> None:
     """Set each node's place, and ``turned[p]``: the extra cost of driving up to place p backwards."""
     size = len(tour)
@@ -25,13 +26,13 @@ def _index(cost: Floats, tour: Ints, place: Ints, after: Ints, skew: Floats, tur
         turned[p + 1] = total
 
 
-@kernel
+@inline
 def _reversal(turned: Floats, first: int, last: int) -> float:
     """The extra cost of reversing the tour between two places."""
     return float(turned[last] - turned[first] + (turned[-1] if last < first else 0.0))
 
 
-@kernel
+@inline
 def _best_move(
     cost: Floats, near: Ints, tour: Ints, place: Ints, turned: Floats, a: int, noise: float
 ) -> tuple[float, int, int, int]:
@@ -81,7 +82,7 @@ def _best_move(
     return best, kind, first, second
 
 
-@kernel
+@inline
 def _rearrange(tour: Ints, twice: Ints, origin: int, first: int, second: int, kind: int) -> None:
     """Make a move, whose segments end ``first`` and ``second`` places after ``origin``."""
     size = len(tour)
@@ -101,8 +102,11 @@ def _rearrange(tour: Ints, twice: Ints, origin: int, first: int, second: int, ki
 
 
 @kernel
-def descend(cost: Floats, near: Ints, best: Ints, kicks: int, noise: float, seed: int) -> None:
-    """Improve ``best`` in place to a local optimum, and again after each random segment swap."""
+def descend(cost: Floats, near: Ints, best: Ints, kicks: int, moves: int, noise: float, seed: int) -> None:
+    """Improve ``best`` in place to a local optimum, and again after each random segment swap.
+
+    It stops improving after so many ``moves``.
+    """
     np.random.seed(seed)
     size = len(best)
     tour, twice = best.copy(), np.empty(2 * size, np.int32)
@@ -113,7 +117,7 @@ def descend(cost: Floats, near: Ints, best: Ints, kicks: int, noise: float, seed
     for attempt in range(kicks + 1):
         _index(cost, tour, place, after, skew, turned)
         gained, kick = 0.0, attempt > 0
-        while kick or top:
+        while kick or (top and moves > 0):
             if kick:
                 a, kind, kick = np.random.randint(0, size), SWAP, False
                 first = tour[(place[a] + np.random.randint(1, span + 1)) % size]
@@ -127,7 +131,7 @@ def descend(cost: Floats, near: Ints, best: Ints, kicks: int, noise: float, seed
                 gain, kind, first, second = _best_move(cost, near, tour, place, turned, a, noise)
                 if kind < 0:
                     continue
-            gained += gain
+            gained, moves = gained + gain, moves - 1
             for end in (a, first, second):
                 for node in (np.int32(end), after[end]):
                     if not waiting[node]:
@@ -141,6 +145,15 @@ def descend(cost: Floats, near: Ints, best: Ints, kicks: int, noise: float, seed
         source, target = (tour, best) if gained > -noise else (best, tour)
         for p in range(size):
             target[p] = source[p]
+
+
+def descend_slowly(cost: Floats, near: Ints, best: Ints, kicks: int, moves: int, noise: float, seed: int) -> None:
+    """The same in plain Python, where the random numbers are the user's and must be put back."""
+    state = np.random.get_state()
+    try:
+        interpreted(descend)(cost, near, best, kicks, moves, noise, seed)
+    finally:
+        np.random.set_state(state)
 
 
 @kernel

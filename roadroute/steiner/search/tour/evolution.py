@@ -10,7 +10,7 @@ from roadroute.steiner.search.tour.construction import (
     arcs_of,
 )
 from roadroute.steiner.search.tour.crossover import breed
-from roadroute.steiner.search.tour.descent import descend, diversify, wander
+from roadroute.steiner.search.tour.descent import ALL_MOVES, descend, diversify, wander
 from roadroute.steiner.support import Support
 
 CANDIDATES = 10
@@ -26,7 +26,7 @@ class Evolution:
         self._cost, self._size = cost, len(cost)
         self._near = cheapest(cost, CANDIDATES)
         diversify(cost, self._near, CANDIDATES // 2)
-        self._noise = 1e-13 * self._size * float(cost.max()) + 1e-12
+        self._noise = noise_of(cost)
 
     def stage(self, number: int) -> Iterator[Ints]:
         """Yield a good tour after each short piece of work."""
@@ -36,14 +36,14 @@ class Evolution:
         for after in tours:
             tour = np.empty(self._size, np.int32)
             wander(self._cost, self._near, tour, _seed(rng))
-            descend(self._cost, self._near, tour, 0, self._noise, _seed(rng))
+            descend(self._cost, self._near, tour, 0, ALL_MOVES, self._noise, _seed(rng))
             after[tour] = arcs_of(tour)[1]
             yield tour
         if members > 1:
             yield from self._generations(tours, rng)
         else:
             for _ in range(1 + self._size // 400):
-                descend(self._cost, self._near, tour, min(self._size, 400), self._noise, _seed(rng))
+                descend(self._cost, self._near, tour, min(self._size, 400), ALL_MOVES, self._noise, _seed(rng))
                 yield tour
 
     def _generations(self, tours: Ints, rng: np.random.Generator) -> Iterator[Ints]:
@@ -66,6 +66,11 @@ class Evolution:
                     record, stale, best = costs.min(), 0, np.concatenate(cycles)
                 yield best
             stale += 1 if gain < 1e-4 * (costs - record).sum() + self._noise else 0
+
+
+def noise_of(cost: Floats) -> float:
+    """A smaller gain may be one of rounding."""
+    return 1e-13 * len(cost) * float(cost.max()) + 1e-12
 
 
 def _seed(rng: np.random.Generator) -> int:

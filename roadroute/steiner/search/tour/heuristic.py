@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from roadroute.arrays import Ints
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.engine import Engine, prepared
 from roadroute.steiner.search.incumbent import Incumbent
 from roadroute.steiner.search.ruin_recreate import RuinRecreate
 from roadroute.steiner.search.tour.construction import (
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from roadroute.steiner.search.tour.evolution import Evolution
 
 POLL_S = 0.05
+LEAST_PIECES = 4  # of the stopgap, even out of time: the first tour is a poor one
 SMALL_TURNS = 6  # of ruin and recreate, which needs no compiler, in the first stage of a small tour
 
 
@@ -50,6 +51,22 @@ class Heuristic:
         for stage in self._stages:
             if not stage.cancelled():
                 stage.result()  # raises what the thread raised
+
+    def await_kernels(self) -> bool:
+        """Improve the tour until the kernels are compiled, and say whether that was in time."""
+        incumbent, run = self._incumbent, self._incumbent.run
+        if incumbent.instance.size <= SMALL or incumbent.proven or not run.flags.hurried:
+            return True
+        from roadroute.steiner.search.tour.first_run import rehearse, stopgap
+
+        tours, pieces = stopgap(incumbent.instance.cost, self._best), 0
+        while not prepared(rehearse, run):
+            if run.flags.interrupted or (run.expired() and pieces >= LEAST_PIECES):
+                return False
+            self._best, pieces = next(tours), pieces + 1
+            incumbent.sighted = length(incumbent.instance.cost, self._best)
+            incumbent.report()
+        return True
 
     def start(self, stages: int) -> None:
         """Have the first so many stages worked on."""

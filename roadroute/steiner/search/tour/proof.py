@@ -60,11 +60,12 @@ def best_tour(cost: Floats, run: Run, *, metric: bool = False) -> BestTour:
     merged = Coincident(cost, metric)
     incumbent, solver = first_incumbent(merged.cost, run), "gurobi" if run.solver == "gurobi" else "scip"
     with Heuristic(incumbent) as heuristic:
-        relaxation = _root(incumbent, heuristic, run)
-        if relaxation and not run.expired():
-            solver = _finish(relaxation, heuristic, run.solver)
-        if not run.flags.interrupted:
-            heuristic.glance()
+        if heuristic.await_kernels():
+            relaxation = _root(incumbent, heuristic, run)
+            if relaxation and not run.expired():
+                solver = _finish(relaxation, heuristic, run.solver)
+            if not run.flags.interrupted:
+                heuristic.glance()
     order = merged.order(cycle_of(incumbent))
     total = length(cost, np.array([0, *order]))
     return BestTour(order, total, total if incumbent.proven else incumbent.bound, incumbent.proven, solver)
