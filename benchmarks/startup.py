@@ -85,7 +85,7 @@ def peak_memory(time_limit: float) -> Figures:
         ("van", 1, ["06:00,20:00", "12:00,23:00", *[","] * 18]),
         ("fleet", 40, ["08:00,12:00", ",", "13:00,17:00", ","]),
     ):
-        job = write_stops("porto", 2000, windows)
+        job = write_stops("baltimore", 2000, windows)
         yield f"{name}_peak_mb", run("-m", "roadroute", "plan", *job, "--vehicles", vans, *options)[1]
 
 

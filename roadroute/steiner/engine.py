@@ -87,7 +87,7 @@ def awaited(loop: Callable[..., Any]) -> bool:
 
 
 def prepared(rehearsal: Callable[[], None], run: Run) -> bool:
-    """Whether to go ahead with the kernels that ``rehearsal`` calls. If not, another process compiles them."""
+    """Whether to use the kernels that ``rehearsal`` calls. If not, another process is compiling them."""
     while run.flags.hurried and rehearsal not in _rehearsed:
         if awaited(rehearsal):
             return False

@@ -22,6 +22,7 @@ _TURNS_PER_PATIENCE = 0.4  # in a descent of ruin and recreate, times the square
 _IDLE_ROUNDS = 6  # so many rounds without a gain end the search
 _MOST_PYVRP_STOPS = 400  # beyond it, and with reloads, a second ruin and recreate does better
 _CLOSING_SHARE = 0.2  # of the time, in which both cores go on from the best plan
+_STAND_IN_SHARE = 0.6
 _POLL_S = 0.05
 _WARM = 0.25  # the temperature for that, as a share of the first
 
@@ -29,6 +30,14 @@ _WARM = 0.25  # the temperature for that, as a share of the first
 def begin(instance: Instance, incumbent: Incumbent, run: Run) -> None:
     """A good plan quickly, for a proof to start from."""
     _iterate(instance, incumbent, 0, _FIRST_PATIENCE, run)
+
+
+def stand_in(incumbent: Incumbent, run: Run) -> None:
+    """PyVRP's plan, while ruin and recreate is plain Python and may be too slow to fit every stop in."""
+    instance = incumbent.instance
+    obliged = instance.required[instance.stops].any()  # else PyVRP may leave a lone vehicle with no route
+    if obliged and has_rules(instance) and len(instance.stops) <= _MOST_PYVRP_STOPS:
+        begin(instance, incumbent, run.share(_STAND_IN_SHARE).until(lambda: not RuinRecreate.awaited()))
 
 
 def pursue(instance: Instance, incumbent: Incumbent, run: Run, beside: Callable[[Run], None]) -> None:

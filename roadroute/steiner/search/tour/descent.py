@@ -147,7 +147,9 @@ def descend(cost: Floats, near: Ints, best: Ints, kicks: int, moves: int, noise:
             target[p] = source[p]
 
 
-def descend_slowly(cost: Floats, near: Ints, best: Ints, kicks: int, moves: int, noise: float, seed: int) -> None:
+def descend_slowly(
+    cost: Floats, near: Ints, best: Ints, kicks: int, moves: int, noise: float, seed: int
+) -> None:
     """The same in plain Python, where the random numbers are the user's and must be put back."""
     state = np.random.get_state()
     try:

@@ -43,7 +43,9 @@ class Evolution:
             yield from self._generations(tours, rng)
         else:
             for _ in range(1 + self._size // 400):
-                descend(self._cost, self._near, tour, min(self._size, 400), ALL_MOVES, self._noise, _seed(rng))
+                descend(
+                    self._cost, self._near, tour, min(self._size, 400), ALL_MOVES, self._noise, _seed(rng)
+                )
                 yield tour
 
     def _generations(self, tours: Ints, rng: np.random.Generator) -> Iterator[Ints]:

@@ -74,6 +74,10 @@ class Search:
         incumbent, size = self.incumbent, self._size
         far_off = size > 3 * FEW_STOPS and not self._plain_tour_due and incumbent.gap > FAR_GAP
         turns = min(self._steps * (5 if far_off else 1) // (150 * size), 100 * size**2)
+        if incumbent.routes is None and self._heuristic.would_wait(self._run, turns):
+            from roadroute.steiner.search.fleet.heuristic import stand_in
+
+            stand_in(incumbent, self._run)
         self._heuristic.descend(
             self._run, max(turns, 5), [(0, incumbent.order)] if incumbent.routes else None
         )
