@@ -7,7 +7,8 @@ from dataclasses import replace
 from functools import partial
 
 from benchmarks.common import record
-from benchmarks.rounds import network, road_problem
+from benchmarks.days import SHIFT, ordinary_day
+from benchmarks.rounds import MAPS, network, road_problem
 from roadroute.steiner.legs import TourLegs
 from roadroute.steiner.models.staging import reduced
 from roadroute.steiner.problem import Problem
@@ -18,10 +19,11 @@ from roadroute.steiner.solvers.gurobi import BUNDLED_LIMIT
 WINDOW_S = 1800
 STOPS = {
     "scf": [50, 100, 150, 200],
-    "mcf": [12, 15, 20, 25, 30],
-    "ts2": [12, 15, 20, 25, 30],
-    "stsptw": [8, 10, 12, 15, 20],
-    "stsptw+windows": [3, 4, 5, 6, 8],
+    "mcf": [15, 25, 30, 40],
+    "ts2": [15, 25, 50],
+    "stsptw": [15, 25, 50],
+    "stsptw+windows": [15, 25],
+    "stsptw+day": [15, 25],
 }
 
 
@@ -36,17 +38,38 @@ def with_windows(problem: Problem) -> Problem:
     return replace(problem, customers=tuple(customers))
 
 
+def as_ordinary_day(problem: Problem, name: str, seed: int) -> Problem:
+    """The service times, wide windows at every other stop, and shift of the day's benchmark."""
+    day, start = ordinary_day(name, len(problem.customers), 1, seed), SHIFT[0]
+    customers = tuple(
+        replace(
+            stop, service=service, windows=() if hours == SHIFT else ((hours[0] - start, hours[1] - start),)
+        )
+        for stop, service, hours in zip(problem.customers, day.service[1:], day.windows[1:], strict=True)
+    )
+    return replace(problem, customers=customers, return_by=SHIFT[1] - start)
+
+
+def real_round(case: str, name: str, stops: int, seed: int) -> tuple[str, Problem]:
+    """The model and the problem, by distance, of a case such as ``mcf`` or ``stsptw+day``."""
+    problem = road_problem(name, stops, seed=seed, minimize="distance")
+    model, _, rules = case.partition("+")
+    if rules:
+        problem = with_windows(problem) if rules == "windows" else as_ordinary_day(problem, name, seed)
+    return model, problem
+
+
 def draw(options: argparse.Namespace, case: str, stops: int, seed: int) -> dict:
-    problem = road_problem(options.map, stops, seed=seed, minimize="distance")
-    model, _, windows = case.partition("+")
-    size = reduced(model, with_windows(problem) if windows else problem, Run(options.time_limit)).model.size
+    model = reduced(*real_round(case, options.map, stops, seed), Run(options.time_limit)).model
+    size, orders = model.size_as_built(model.build()), model.network.orders
+    one_order = orders is not None and bool(orders.places().sum() == stops)
     fits = max(size.variables, size.constraints) <= BUNDLED_LIMIT
-    return {"model": case, "stops": stops, "seed": seed, **vars(size), "fits": fits}
+    return {"model": case, "stops": stops, "seed": seed, **vars(size), "fits": fits, "one_order": one_order}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--map", default="porto-alegre")
+    parser.add_argument("--map", choices=MAPS, default="porto-alegre")
     parser.add_argument("--models", nargs="+", choices=STOPS, default=list(STOPS))
     parser.add_argument("--stops", nargs="+", type=int)
     parser.add_argument("--draws", type=int, default=10)
@@ -61,8 +84,11 @@ def main() -> None:
                 draws = list(pool.map(partial(draw, options, case, stops), range(options.draws)))
                 fitting = sum(row["fits"] for row in draws)
                 median = statistics.median(max(row["variables"], row["constraints"]) for row in draws)
+                settled = sum(row["one_order"] for row in draws)
                 print(
-                    f"{case:15} {stops:4} stops: {fitting}/{len(draws)} fit, median {median:,.0f}", flush=True
+                    f"{case:15} {stops:4} stops: {fitting}/{len(draws)} fit, median {median:,.0f}, "
+                    f"{settled} with one order left",
+                    flush=True,
                 )
                 rows += draws
                 if fitting < 0.9 * len(draws):

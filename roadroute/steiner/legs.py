@@ -154,3 +154,8 @@ def join(order: Sequence[int], paths: Sequence[Ints], vehicle: int = 0) -> Route
     positions = np.cumsum([len(path) for path in paths[:-1]], dtype=np.int64).tolist()
     visits = tuple(Visit(int(customer), at) for customer, at in zip(order, positions, strict=True))
     return Route(tuple(int(arc) for path in paths for arc in path), visits, vehicle)
+
+
+def split(route: Route) -> list[Ints]:
+    """The paths that :func:`join` makes this route of."""
+    return np.split(np.array(route.arcs, dtype=np.int64), [visit.position for visit in route.visits])

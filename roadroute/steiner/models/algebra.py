@@ -5,7 +5,9 @@ size before any memory is spent on it.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -18,6 +20,22 @@ from roadroute.arrays import Bools, Floats, Ints
 Shape = tuple[int, ...]
 Constant = float | NDArray[Any]
 Index = Ints | Bools | slice | list[int]
+
+_over: ContextVar[Callable[[], bool]] = ContextVar("over", default=lambda: False)
+
+
+class AbandonedError(Exception):
+    """Terms were still being listed when :func:`polling` was told to stop."""
+
+
+@contextmanager
+def polling(over: Callable[[], bool]) -> Iterator[None]:
+    """Ask ``over`` at each operation of an expression, as one statement of a large model takes seconds."""
+    token = _over.set(over)
+    try:
+        yield
+    finally:
+        _over.reset(token)
 
 
 class Terms(NamedTuple):
@@ -36,7 +54,13 @@ class Linear:
     def __init__(self, shape: Shape, terms: Callable[[], Terms]) -> None:
         self.shape = shape
         self.size = math.prod(shape)
-        self.terms = terms
+        self._terms = terms
+
+    def terms(self) -> Terms:
+        terms = self._terms()
+        if _over.get()():
+            raise AbandonedError
+        return terms
 
     @staticmethod
     def of(value: "Linear | Constant") -> "Linear":
@@ -47,9 +71,14 @@ class Linear:
         return Linear(array.shape, lambda: Terms(entries, np.full(len(entries), -1), array.ravel()[entries]))
 
     @staticmethod
-    def variables(shape: Shape, first: int) -> "Linear":
-        size = math.prod(shape)
-        return Linear(shape, lambda: Terms(np.arange(size), first + np.arange(size), np.ones(size)))
+    def variables(shape: Shape, first: int, where: Bools | None = None) -> "Linear":
+        """A variable for each entry, or only for those ``where``, the others being zero."""
+
+        def terms() -> Terms:
+            entries = np.arange(math.prod(shape)) if where is None else np.flatnonzero(where)
+            return Terms(entries, first + np.arange(len(entries)), np.ones(len(entries)))
+
+        return Linear(shape, terms)
 
     def above(self, other: "Linear") -> "Linear":
         """The rows of this, and then those of ``other``."""

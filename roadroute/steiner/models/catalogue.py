@@ -55,6 +55,11 @@ def needs_matrix(name: str) -> bool:
     return name.startswith("tsp-")
 
 
+def follows_order(name: str) -> bool:
+    """Whether it has layers, stages or commodities, which need only the arcs of their part of the tour."""
+    return name in ("stsptw", "ts1", "ts2", "mcf")
+
+
 def formulate(name: str, network: Network) -> Model:
     """Write the model down, which gives its size but builds nothing."""
     model, chooses = Model(network), network.problem.goal != "cost"

@@ -19,10 +19,11 @@ def formulate(model: Model) -> None:
     net, graph, table = model.network, model.network.graph, Timetable(model.network.problem)
     n, t, horizon = len(table.node), graph.time, table.horizon
     layers = (n + 1, len(t))
-    x = model.variables(layers, upper=graph.tail != graph.head, integer=True, start=table.driven)
-    g = model.variables(layers, start=table.entered)  # the time of entering an arc, if it is driven
-    y = model.variables((n, n), upper=table.possible_places(), integer=True, start=table.served)
-    s = model.variables((n, n), start=table.started)  # like y, by place in the order and by customer
+    arcs, places = (net.orders.arcs_by_layer(), net.orders.places()) if net.orders else (None, None)
+    x = model.variables(layers, upper=graph.tail != graph.head, integer=True, start=table.driven, where=arcs)
+    g = model.variables(layers, start=table.entered, where=arcs)  # the time of entering a driven arc
+    y = model.variables((n, n), upper=table.possible_places(), integer=True, start=table.served, where=places)
+    s = model.variables((n, n), start=table.started, where=places)  # like y, by place and by customer
 
     def from_service(per_customer: Linear, at_depot: Floats | Bools) -> Linear:
         return Linear.of(at_depot[None]).above(per_customer.sum_by(table.node, graph.size))

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from roadroute.arrays import Floats
+from roadroute.arrays import Bools, Floats
 from roadroute.steiner.models.algebra import Linear
 from roadroute.steiner.models.circulation import add_circulation
 from roadroute.steiner.models.model import Model
+from roadroute.steiner.models.network import Network
 from roadroute.steiner.models.walks import Walk
 
 
@@ -23,7 +24,7 @@ def add_commodities(model: Model) -> Linear:
     """f[k, a]: the commodity of stop k on arc a. With x̃ integral, (42) need not be imposed."""
     net, x, y = model.network, model.x, model.y.at(model.network.away)
     target, size = net.stops.node[net.away], net.graph.size
-    f = model.variables((len(target), *x.shape), upper=1, start=_commodities)
+    f = model.variables((len(target), *x.shape), upper=1, start=_commodities, where=_usable(net))
     left_behind = net.into(f) - net.out_of(f)
     elsewhere = left_behind.select(
         (len(target), max(0, size - 2)), lambda at: at[(np.arange(size) != target[:, None]) & ~net.is_depot]
@@ -34,6 +35,16 @@ def add_commodities(model: Model) -> Linear:
     model.add("(39), (16) load at the depot", left_behind.at(net.is_depot) == -y.column())
     model.add("(40), (15) carry only on the tour", f <= x)
     return f
+
+
+def _usable(net: Network) -> Bools | None:
+    """A commodity needs just a simple path to its stop, over arcs that are driven before the service."""
+    if net.orders is None:
+        return None
+    usable = np.ones((len(net.stops.node), len(net.graph.tail)), dtype=bool)
+    np.logical_and.at(usable, net.stops.of_customer, net.orders.arcs_before())
+    usable &= (net.graph.head != net.problem.depot) & (net.graph.tail != net.stops.node[:, None])
+    return usable[net.away]
 
 
 def _commodities(walk: Walk) -> Floats:

@@ -11,6 +11,7 @@ from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner.legs import Legs, TourLegs
 from roadroute.steiner.models.algebra import Linear
 from roadroute.steiner.problem import Problem
+from roadroute.steiner.reduction import Orders
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +27,13 @@ class Stops:
 
 
 class Network:
-    """``pairs``, if given, are the only legs that an optimal tour needs."""
+    """``pairs``, if given, are the only legs that an optimal tour needs, and ``orders`` also say when."""
 
-    def __init__(self, problem: Problem, pairs: Bools | None = None) -> None:
+    def __init__(self, problem: Problem, pairs: Bools | None = None, orders: Orders | None = None) -> None:
         self.problem = problem
         self.graph = problem.graph
         self.pairs = pairs
+        self.orders = orders
         self.stops = _stops(problem)
         nodes = np.arange(self.graph.size)
         self.is_depot: Bools = nodes == problem.depot
@@ -66,7 +68,9 @@ class Network:
         """How often an optimal tour need drive each arc. Lemma 1 says once, on two-way streets only."""
         graph = self.graph
         legs: Ints | int
-        if graph.undirected:
+        if self.orders:
+            legs = self.orders.passes()
+        elif graph.undirected:
             legs = 1
         elif self.pairs is not None:
             legs = self._legs_over_each_arc(np.argwhere(self.pairs))

@@ -15,7 +15,7 @@ from roadroute.steiner.models.network import Network
 from roadroute.steiner.outcome import BUILTIN, ModelSize, Outcome, Route
 from roadroute.steiner.problem import Problem, tolerance
 from roadroute.steiner.run import Run
-from roadroute.steiner.solvers import MipResult, solve_mip
+from roadroute.steiner.solvers import Mip, MipResult, solve_mip
 
 MOST_VARIABLES = 5_000_000
 BUILDING, SOLVING = Progress("Building the model"), Progress("Solving")
@@ -36,7 +36,8 @@ def solve_model(name: str, problem: Problem, run: Run) -> Outcome:
     model = staged.model
     _refuse_too_large(name, model.size, run)
     start = staging.starting_route(staged, run)
-    result = _solve(model, start, run)
+    mip = model.build_within(run)
+    result = _solve(model, mip, start, run)
     if result.status == "infeasible":
         raise explain(problem, run)
     routes = [*([] if result.values is None else [model.read_route(result.values)]), *filter(None, [start])]
@@ -49,7 +50,8 @@ def solve_model(name: str, problem: Problem, run: Run) -> Outcome:
     if problem.goal == "prizes":
         route = _without_detours(model.network, route, run)
     proven = result.status == "optimal"
-    return Outcome((staged.reduced.restore(route),), bound, proven, result.solver, size_before, model.size)
+    size = model.size_as_built(mip) if mip else model.size
+    return Outcome((staged.reduced.restore(route),), bound, proven, result.solver, size_before, size)
 
 
 def _refuse_too_large(name: str, size: ModelSize, run: Run) -> None:
@@ -62,10 +64,10 @@ def _refuse_too_large(name: str, size: ModelSize, run: Run) -> None:
         raise TooLargeError(listing(heading, ways))
 
 
-def _solve(model: Model, start: Route | None, run: Run) -> MipResult:
-    if run.expired():
+def _solve(model: Model, mip: Mip | None, start: Route | None, run: Run) -> MipResult:
+    if mip is None or run.expired():
         return MipResult("stopped", None, None, math.inf if model.maximize else -math.inf, BUILTIN)
-    mip, values = model.build(), None if start is None else model.values_on(start)
+    values = None if start is None else model.values_on(start)
     run.listener(SOLVING)
     result = solve_mip(mip, run, start=values, separate=model.separate)
     if result.values is not None and not _is_valid(model.network.problem, model.read_route(result.values)):

@@ -1,13 +1,13 @@
 """What comes before a named model is built: the reduction that is exact for it, and a starting tour."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from roadroute.steiner import reduction
 from roadroute.steiner.legs import TourLegs
-from roadroute.steiner.models.catalogue import formulate, needs_matrix
+from roadroute.steiner.models.catalogue import follows_order, formulate, needs_matrix
 from roadroute.steiner.models.model import Model
 from roadroute.steiner.models.network import Network
 from roadroute.steiner.outcome import Route
@@ -16,6 +16,8 @@ from roadroute.steiner.reduction import Reduced
 from roadroute.steiner.run import Run
 
 _SHARE = 1 / 3  # of the time left, for each step
+# More where the bounds are far stronger than those of the model that they serve.
+_PROBING_SHARE, _WINDOWS_SHARE = 0.6, 0.8
 _MOST_START_S = 5.0
 
 
@@ -37,25 +39,50 @@ def unreduced(name: str, problem: Problem) -> Staged:
 
 
 def reduced(name: str, problem: Problem, run: Run) -> Staged:
-    part = run.part(run.remaining() * _SHARE, quiet=True)
     if problem.timed:
-        from roadroute.steiner.pareto import useful_arcs
-
-        return _staged(name, reduction.on_arcs(problem, useful_arcs(problem, part)))
+        return _timed(name, problem, run)
     legs = TourLegs(problem)
     if problem.goal != "cost":
         return _staged(name, reduction.on_paths(problem, legs, reduction.within_budget(problem, legs.cost)))
 
     from roadroute.steiner.search.tour import candidate_pairs
 
-    found = candidate_pairs(legs.cost, part, metric=not problem.graph.direct)
+    ordered = follows_order(name)
+    part = run.share(_PROBING_SHARE if ordered else _SHARE, quiet=True)
+    found = candidate_pairs(legs.cost, part, metric=not problem.graph.direct, probing=ordered)
+    order, bound = list(found.order), found.bound
+    if ordered and math.isfinite(legs.cost[[0, *order], [*order, 0]].sum()):
+        from roadroute.steiner.reduction import narrowing
+
+        route, bound, orders = narrowing.plain_tour(problem, legs, found, run.share(_SHARE, quiet=True))
+        if orders:
+            smaller = reduction.on_orders(problem, orders, route)
+            if name == "mcf" and problem.graph.undirected:  # Lemma 1 may turn part of the tour around
+                smaller = replace(smaller, orders=None)
+            return _staged(name, smaller, bound=bound)
     shrink = reduction.on_matrix if needs_matrix(name) else reduction.on_paths
-    smaller = shrink(problem, legs, found.keep & np.isfinite(legs.cost))
-    return _staged(name, smaller, list(found.order), found.bound)
+    return _staged(name, shrink(problem, legs, found.keep & np.isfinite(legs.cost)), order, bound)
+
+
+def _timed(name: str, problem: Problem, run: Run) -> Staged:
+    from roadroute.steiner.pareto import useful_arcs
+    from roadroute.steiner.reduction import narrowing
+
+    found = narrowing.timed_tour(problem, run.share(_WINDOWS_SHARE, quiet=True))
+    if found and found.orders:
+        return _staged(name, reduction.on_orders(problem, found.orders, found.route), bound=found.bound)
+    if found and run.expired():
+        return _staged(name, replace(reduction.as_given(problem), route=found.route), bound=found.bound)
+    useful = useful_arcs(problem, run.share(_SHARE, quiet=True))
+    if found is None:
+        return _staged(name, reduction.on_arcs(problem, useful))
+    return _staged(name, reduction.on_arcs(problem, useful, found.route), bound=found.bound)
 
 
 def starting_route(staged: Staged, run: Run) -> Route | None:
     """A good route on the model's own graph, if one is found."""
+    if staged.reduced.route:
+        return staged.reduced.route
     network = staged.model.network
     problem, part = network.problem, run.part(min(run.remaining() * _SHARE, _MOST_START_S), quiet=True)
     if problem.timed:
@@ -76,4 +103,4 @@ def starting_route(staged: Staged, run: Run) -> Route | None:
 
 
 def _staged(name: str, on: Reduced, order: list[int] | None = None, bound: float | None = None) -> Staged:
-    return Staged(on, formulate(name, Network(on.problem, on.pairs)), order, bound)
+    return Staged(on, formulate(name, Network(on.problem, on.pairs, on.orders)), order, bound)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from roadroute.arrays import Bools
 from roadroute.steiner.models.algebra import Linear
 from roadroute.steiner.models.circulation import leaves_each_stop
 from roadroute.steiner.models.model import Model
@@ -9,8 +10,12 @@ from roadroute.steiner.models.model import Model
 
 def formulate(model: Model, few_stages: bool) -> None:
     net = model.network
-    stages = int(net.passes.sum())  # |A| on two-way streets
-    r = add_stages(model, min(stages, net.longest_tour) if few_stages else stages)
+    if net.orders:
+        where = net.orders.arcs_by_stage()
+        r = add_stages(model, len(where), where)
+    else:
+        stages = int(net.passes.sum())  # |A| on two-way streets
+        r = add_stages(model, min(stages, net.longest_tour) if few_stages else stages)
     x, first = model.x, r.rows([0])
     from_depot = net.graph.tail == net.problem.depot
     ends = net.is_depot | net.is_end
@@ -26,11 +31,11 @@ def formulate(model: Model, few_stages: bool) -> None:
         model.add("(48) or stop at the end", staying(model, r).at(net.is_end) >= 0)
 
 
-def add_stages(model: Model, stages: int) -> Linear:
+def add_stages(model: Model, stages: int, where: Bools | None = None) -> Linear:
     """(49): r[k, a] is 1 if arc a is the k-th to be driven."""
     usable = np.minimum(model.network.passes, 1)
     shape = (max(1, stages), len(usable))
-    r = model.variables(shape, upper=usable, integer=True, start=lambda walk: walk.per_stage(shape[0]))
+    r = model.variables(shape, upper=usable, integer=True, start=lambda w: w.per_stage(shape[0]), where=where)
     model.x = r.sum(axis=0)
     return r
 

@@ -17,7 +17,8 @@ class Walk:
     def __init__(self, network: Network, route: Route) -> None:
         self.network = network
         self.route = route
-        arcs = _untangled(list(route.arcs)) if network.graph.undirected else route.arcs
+        reversible = network.graph.undirected and network.orders is None
+        arcs = _untangled(list(route.arcs)) if reversible else route.arcs
         self.arcs: Ints = np.array(arcs, dtype=int)
         self.served: Bools = np.zeros(len(network.stops.node), dtype=bool)
         self.served[network.stops.of_customer[[visit.customer for visit in route.visits]]] = True

@@ -1,16 +1,18 @@
 """The same customers on a smaller graph, and the way back to the given one."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.legs import TourLegs
+from roadroute.steiner.legs import TourLegs, join, split
 from roadroute.steiner.outcome import Route, Visit
 from roadroute.steiner.problem import Graph, Problem, tolerance
 from roadroute.steiner.reduction.bypass import Link, bypass
+from roadroute.steiner.reduction.orders import Orders
 
 _MOST_PATHS = 100_000  # more take long to trace, and leave little of the graph out
 
@@ -22,6 +24,8 @@ class Reduced:
     problem: Problem
     restore: Callable[[Route], Route]
     pairs: Bools | None = None  # the legs that an optimal tour can do with, indexed like TourLegs
+    orders: Orders | None = None  # likewise, with their places in the order
+    route: Route | None = None  # a good one that keeps to them
 
 
 def as_given(problem: Problem) -> Reduced:
@@ -47,8 +51,23 @@ def on_paths(problem: Problem, legs: TourLegs, pairs: Bools) -> Reduced:
     return replace(on_arcs(problem, keep), pairs=pairs)
 
 
-def on_arcs(problem: Problem, keep: Bools) -> Reduced:
-    """Keep these arcs, in both directions on an undirected graph, and bypass what can be."""
+def on_orders(problem: Problem, orders: Orders, route: Route) -> Reduced:
+    """Keep the paths of these legs, among which are those of ``route``, and bypass what can be."""
+    keep = np.zeros(len(problem.graph.tail), dtype=bool)
+    keep[np.concatenate(orders.paths)] = True
+    return on_arcs(problem, keep, route, orders)
+
+
+def on_arcs(
+    problem: Problem, keep: Bools, route: Route | None = None, orders: Orders | None = None
+) -> Reduced:
+    """Keep these arcs, in both directions on an undirected graph, and bypass what can be.
+
+    A route, whose arcs are kept too, and orders are carried over to the smaller graph.
+    """
+    if route:
+        keep = keep.copy()
+        keep[list(route.arcs)] = True
     graph = problem.graph
     if graph.undirected:
         keep = np.repeat(keep[::2] | keep[1::2], 2)
@@ -76,7 +95,33 @@ def on_arcs(problem: Problem, keep: Bools) -> Reduced:
 
     customers = tuple(replace(customer, node=number[customer.node]) for customer in problem.customers)
     depot, end = number[problem.depot], number[problem.end]
-    return Reduced(replace(problem, graph=smaller, depot=depot, end=end, customers=customers), restore)
+    on_smaller = replace(problem, graph=smaller, depot=depot, end=end, customers=customers)
+    if route:
+        route = join([v.customer for v in route.visits], _carried(split(route), problem, smaller, number))
+    if orders:
+        orders = replace(orders, paths=_carried(orders.paths, problem, smaller, number), arcs=len(rows))
+    return Reduced(on_smaller, restore, orders=orders, route=route)
+
+
+def _carried(paths: list[Ints], given: Problem, smaller: Graph, number: dict[int, int]) -> list[Ints]:
+    """The paths on the smaller graph: between the nodes that are left, the cheapest arc that is no slower."""
+    between = defaultdict(list)
+    for arc in np.argsort(smaller.cost, kind="stable").tolist():
+        between[int(smaller.tail[arc]), int(smaller.head[arc])].append((arc, float(smaller.time[arc])))
+    graph, timed = given.graph, given.timed
+
+    def carried(path: Ints) -> Ints:
+        arcs, here, taken = [], number[int(graph.tail[path[0]])], 0.0
+        for head, time in zip(graph.head[path].tolist(), graph.time[path].tolist(), strict=True):
+            taken += time
+            if (there := number.get(head)) is not None:
+                most = taken * (1 + 1e-12) if timed else np.inf
+                if there != here:
+                    arcs.append(next(arc for arc, takes in between[here, there] if takes <= most))
+                here, taken = there, 0.0
+        return np.array(arcs, dtype=np.int64)
+
+    return [carried(path) if len(path) else path for path in paths]
 
 
 def on_matrix(problem: Problem, legs: TourLegs, pairs: Bools) -> Reduced:

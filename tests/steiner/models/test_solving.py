@@ -67,7 +67,8 @@ def test_the_starting_tour_is_a_solution_of_the_model(models, options, directed)
             model, values = staged.model, staged.model.values_on(start)
             mip = model.build()
             assert mip.admits(values), (name, seed)
-            assert mip.rows.matrix.shape == (model.size.constraints, model.size.variables)
+            size = model.size_as_built(mip) if model.network.orders else model.size
+            assert mip.rows.matrix.shape == (size.constraints, size.variables)
             checked += 1
     assert checked >= len(models)
 

@@ -20,6 +20,7 @@ from roadroute.steiner.search.tour.cuts import SMALL
 from roadroute.steiner.search.tour.cutting import Patience, cut_combs, cut_subtours
 from roadroute.steiner.search.tour.heuristic import Heuristic
 from roadroute.steiner.search.tour.mip import MOST_ARCS, close
+from roadroute.steiner.search.tour.probing import probe
 from roadroute.steiner.search.tour.relaxation import Relaxation
 from roadroute.steiner.search.tour.tree import search
 
@@ -71,12 +72,14 @@ def best_tour(cost: Floats, run: Run, *, metric: bool = False) -> BestTour:
     return BestTour(order, total, total if incumbent.proven else incumbent.bound, incumbent.proven, solver)
 
 
-def candidate_pairs(cost: Floats, run: Run, *, metric: bool = False) -> CandidatePairs:
-    """The legs that the LP's reduced costs cannot rule out."""
+def candidate_pairs(cost: Floats, run: Run, *, metric: bool = False, probing: bool = False) -> CandidatePairs:
+    """The legs that the LP cannot rule out by their reduced costs or, if ``probing``, by trying each."""
     merged = Coincident(cost, metric)
     incumbent = first_incumbent(merged.cost, run)
     with Heuristic(incumbent) as heuristic:
         relaxation = _root(incumbent, heuristic, run)
+    if relaxation and probing:
+        probe(relaxation)
     alive = relaxation.alive if relaxation else ~np.eye(incumbent.instance.size, dtype=bool)
     keep = merged.pairs(alive & (not incumbent.proven)) & np.isfinite(cost)
     order = merged.order(cycle_of(incumbent))
