@@ -38,6 +38,11 @@ def polling(over: Callable[[], bool]) -> Iterator[None]:
         _over.reset(token)
 
 
+def _poll() -> None:
+    if _over.get()():
+        raise AbandonedError
+
+
 class Terms(NamedTuple):
     """Each term adds ``coefficient`` times a variable to an entry. Variable -1 is the constant 1."""
 
@@ -57,9 +62,9 @@ class Linear:
         self._terms = terms
 
     def terms(self) -> Terms:
+        _poll()
         terms = self._terms()
-        if _over.get()():
-            raise AbandonedError
+        _poll()
         return terms
 
     @staticmethod

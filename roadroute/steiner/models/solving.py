@@ -34,7 +34,8 @@ def solve_model(name: str, problem: Problem, run: Run) -> Outcome:
     if run.reduce:
         staged = staging.reduced(name, problem, run)
     model = staged.model
-    _refuse_too_large(name, model.size, run)
+    if not (run.expired() and (staged.order or staged.reduced.route)):  # else that tour is the answer
+        _refuse_too_large(name, model.size, run)
     start = staging.starting_route(staged, run)
     mip = model.build_within(run)
     result = _solve(model, mip, start, run)

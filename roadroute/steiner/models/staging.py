@@ -68,15 +68,15 @@ def _timed(name: str, problem: Problem, run: Run) -> Staged:
     from roadroute.steiner.pareto import useful_arcs
     from roadroute.steiner.reduction import narrowing
 
-    found = narrowing.timed_tour(problem, run.share(_WINDOWS_SHARE, quiet=True))
-    if found and found.orders:
-        return _staged(name, reduction.on_orders(problem, found.orders, found.route), bound=found.bound)
-    if found and run.expired():
-        return _staged(name, replace(reduction.as_given(problem), route=found.route), bound=found.bound)
-    useful = useful_arcs(problem, run.share(_SHARE, quiet=True))
+    useful = reduction.on_arcs(problem, useful_arcs(problem, run.share(_SHARE, quiet=True)))
+    found = narrowing.timed_tour(useful.problem, run.share(_WINDOWS_SHARE, quiet=True))
     if found is None:
-        return _staged(name, reduction.on_arcs(problem, useful))
-    return _staged(name, reduction.on_arcs(problem, useful, found.route), bound=found.bound)
+        return _staged(name, useful)
+    if found.orders is None:
+        return _staged(name, replace(useful, route=found.route), bound=found.bound)
+    smaller = reduction.on_orders(useful.problem, found.orders, found.route)
+    both = replace(smaller, restore=lambda route: useful.restore(smaller.restore(route)))
+    return _staged(name, both, bound=found.bound)
 
 
 def starting_route(staged: Staged, run: Run) -> Route | None:

@@ -25,7 +25,7 @@ class Reduced:
     restore: Callable[[Route], Route]
     pairs: Bools | None = None  # the legs that an optimal tour can do with, indexed like TourLegs
     orders: Orders | None = None  # likewise, with their places in the order
-    route: Route | None = None  # a good one that keeps to them
+    route: Route | None = None  # a good one, which keeps to any orders
 
 
 def as_given(problem: Problem) -> Reduced:
@@ -55,19 +55,22 @@ def on_orders(problem: Problem, orders: Orders, route: Route) -> Reduced:
     """Keep the paths of these legs, among which are those of ``route``, and bypass what can be."""
     keep = np.zeros(len(problem.graph.tail), dtype=bool)
     keep[np.concatenate(orders.paths)] = True
-    return on_arcs(problem, keep, route, orders)
+    reduced, number = _bypassed(problem, keep)
+    graph, order = reduced.problem.graph, [visit.customer for visit in route.visits]
+    return replace(
+        reduced,
+        orders=replace(orders, paths=_carried(orders.paths, problem, graph, number), arcs=len(graph.tail)),
+        route=join(order, _carried(split(route), problem, graph, number)),
+    )
 
 
-def on_arcs(
-    problem: Problem, keep: Bools, route: Route | None = None, orders: Orders | None = None
-) -> Reduced:
-    """Keep these arcs, in both directions on an undirected graph, and bypass what can be.
+def on_arcs(problem: Problem, keep: Bools) -> Reduced:
+    """Keep these arcs, in both directions on an undirected graph, and bypass what can be."""
+    return _bypassed(problem, keep)[0]
 
-    A route, whose arcs are kept too, and orders are carried over to the smaller graph.
-    """
-    if route:
-        keep = keep.copy()
-        keep[list(route.arcs)] = True
+
+def _bypassed(problem: Problem, keep: Bools) -> tuple[Reduced, dict[int, int]]:
+    """Also gives the new number of each node that is left."""
     graph = problem.graph
     if graph.undirected:
         keep = np.repeat(keep[::2] | keep[1::2], 2)
@@ -95,12 +98,9 @@ def on_arcs(
 
     customers = tuple(replace(customer, node=number[customer.node]) for customer in problem.customers)
     depot, end = number[problem.depot], number[problem.end]
-    on_smaller = replace(problem, graph=smaller, depot=depot, end=end, customers=customers)
-    if route:
-        route = join([v.customer for v in route.visits], _carried(split(route), problem, smaller, number))
-    if orders:
-        orders = replace(orders, paths=_carried(orders.paths, problem, smaller, number), arcs=len(rows))
-    return Reduced(on_smaller, restore, orders=orders, route=route)
+    return Reduced(
+        replace(problem, graph=smaller, depot=depot, end=end, customers=customers), restore
+    ), number
 
 
 def _carried(paths: list[Ints], given: Problem, smaller: Graph, number: dict[int, int]) -> list[Ints]:

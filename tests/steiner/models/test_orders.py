@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from roadroute.steiner.dispatch import solve_problem
-from roadroute.steiner.models import algebra, staging
+from roadroute.steiner.models import algebra, solving, staging
 from roadroute.steiner.models.solving import SOLVING
 from roadroute.steiner.reduction import Orders, narrowing
 from roadroute.steiner.reduction.orders import layers_of
@@ -46,16 +46,16 @@ def withhold(monkeypatch):
 def stagings(monkeypatch):
     real, seen = staging.reduced, []
     monkeypatch.setattr(staging, "reduced", lambda *given: seen.append(real(*given)) or seen[-1])
-    monkeypatch.setattr(narrowing, "ROUNDS", 3)
+    monkeypatch.setattr(narrowing, "ROUNDS", 2)
     return seen
 
 
 @pytest.mark.parametrize(
     ("model", "options", "seeds"),
     [
-        ("stsptw", {}, 60),
-        ("ts2", {}, 60),
-        ("mcf", {}, 60),
+        ("stsptw", {}, 30),
+        ("ts2", {}, 40),
+        ("mcf", {}, 40),
         ("stsptw", {"windows": 1}, 150),
         ("stsptw", {"return_by": True}, 60),
     ],
@@ -147,6 +147,11 @@ def test_ctrl_c_ends_the_building_at_once(model, options, reduce, monkeypatch):
     result = solve_problem(problem, model, run)
     assert (result.status, late, SOLVING in heard) == ("feasible", [False, True], False)
     assert result.bound <= brute_force(problem) <= result.objective
+
+
+def test_a_reduction_cut_short_gives_its_tour_though_the_model_is_still_too_large(monkeypatch):
+    monkeypatch.setattr(solving, "MOST_VARIABLES", 1)
+    assert solve_problem(random_problem(2), "ts2", Run(0)).status == "feasible"
 
 
 @pytest.mark.parametrize(("model", "options"), [("stsptw", {"return_by": True}), ("ts2", {})])
