@@ -19,11 +19,11 @@ from roadroute.steiner.solvers.gurobi import BUNDLED_LIMIT
 WINDOW_S = 1800
 STOPS = {
     "scf": [50, 100, 150, 200],
-    "mcf": [15, 25, 30, 40],
-    "ts2": [15, 25, 50],
+    "mcf": [15, 25, 50],
+    "ts2": [15],
     "stsptw": [15, 25, 50],
-    "stsptw+windows": [15, 25],
-    "stsptw+day": [15, 25],
+    "stsptw+windows": [15],
+    "stsptw+day": [15],
 }
 
 
