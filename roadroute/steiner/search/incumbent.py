@@ -8,6 +8,8 @@ from functools import lru_cache, partial
 from itertools import pairwise
 from operator import le
 
+import numpy as np
+
 from roadroute.progress import Progress
 from roadroute.steiner.legs import join
 from roadroute.steiner.outcome import BUILTIN, RELOAD, Outcome, Route
@@ -45,6 +47,7 @@ class Incumbent:
         self._floors: dict[Rank, float] = {}
         self._shown = math.inf, -math.inf
         self._lock = threading.RLock()
+        self._over: Instance | None = None  # whose legs the routes drive, if not ours
         self.rest_on(instance)
 
     def rest_on(self, instance: Instance) -> None:
@@ -53,8 +56,8 @@ class Incumbent:
         self.ceiling = worst_value(instance) + max(self._step, 1.0)  # no plan's value is this high
         self._schedule = lru_cache(_REMEMBERED_ROUTES)(partial(schedule, instance))
         if self.routes:
-            orders, self.value = [(route.kind, route.points[1:-1]) for route in self.routes], math.inf
-            self.offer(orders)
+            self.value = self.value if self._over else math.inf
+            self.offer([(route.kind, route.points[1:-1]) for route in self.routes])
 
     @property
     def order(self) -> list[int]:
@@ -106,15 +109,16 @@ class Incumbent:
     def gap(self) -> float:
         return math.inf if self.routes is None else relative_gap(self.value, self.bound) or 0.0
 
-    def offer(self, orders: Orders, longest: float | None = None) -> None:
+    def offer(self, orders: Orders, longest: float | None = None, over: Instance | None = None) -> None:
         """Take these routes if they are a better plan, or as good but cheaper or fuller.
 
         To balance hours, no duty is longer than ``longest``, or else than the longest has to be.
+        They drive the legs of ``over``, if given: the same points, with other paths.
         """
         instance, listed = self.instance, list(orders)
-        routes = self._schedules(listed, math.inf if longest is None else longest)
+        routes = self._schedules(listed, math.inf if longest is None else longest, over)
         if routes and instance.balance == "hours" and longest is None:
-            routes = self._schedules(listed, max(route.least_duty for route in routes))
+            routes = self._schedules(listed, max(route.least_duty for route in routes), over)
         if routes is None or not is_plan(instance, routes):
             return
         value, cost, rank = sum(r.value for r in routes), sum(r.cost for r in routes), self._rank_of(routes)
@@ -130,15 +134,14 @@ class Incumbent:
             if unlike[0] if unlike else value < self.value - tolerance(value) / 4 or tied:
                 self._shown = (math.inf, -math.inf) if unlike and self.routes is not None else self._shown
                 self.routes, self.rank, self.value, self.cost = routes, rank, value, cost
+                self._over = over
                 self.report()
 
-    def _schedules(self, orders: Orders, longest: float) -> list[Schedule] | None:
-        routes = []
+    def _schedules(self, orders: Orders, longest: float, over: Instance | None) -> list[Schedule] | None:
+        routes, timed = [], partial(schedule, over) if over else self._schedule
         for kind, order in orders:
             vehicle = self.instance.types[kind]
-            if isinstance(
-                route := self._schedule((vehicle.start, *order, vehicle.end), kind, longest), Broken
-            ):
+            if isinstance(route := timed((vehicle.start, *order, vehicle.end), kind, longest), Broken):
                 return None
             routes.append(route)
         return routes
@@ -155,6 +158,16 @@ class Incumbent:
 
     def offer_tour(self, order: Sequence[int]) -> None:
         self.offer([(0, order)])
+
+    def offer_legs(self, instance: Instance, legs: list[int]) -> None:
+        """A lone vehicle's walk. Under paid duty the schedule may not find its legs, so it is shown them."""
+        tail, head, time = instance.legs.tail[legs], instance.legs.head[legs], instance.legs.time[legs]
+        order, real, own = head[:-1].tolist(), self.instance, None
+        if real.per_duty and legs and len(set(order)) == len(order):
+            wanted = np.full((real.size, real.size), -1.0)
+            wanted[tail, head] = time
+            own = real.keeping(real.legs.time == wanted[real.legs.tail, real.legs.head])
+        self.offer([(0, order)], over=own)
 
     def raise_bound(self, bound: float, rank: Rank = ()) -> None:
         """With a ``rank``, or its beginning, no plan ranks better and the bound is on those that rank so."""
@@ -214,7 +227,7 @@ class Incumbent:
         return Outcome(tuple(routes), self._objective(self.bound), self.proven, self.solver)
 
     def _route(self, problem: Problem, route: Schedule, vehicle: int) -> Route:
-        instance, (start, end) = self.instance, problem.ends(problem.fleet[vehicle])
+        instance, (start, end) = self._over or self.instance, problem.ends(problem.fleet[vehicle])
         trace = instance.traces[instance.types[route.kind].profile]
         assert trace is not None
         order = [*instance.customers[route.points[0]]]

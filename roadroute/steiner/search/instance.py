@@ -187,9 +187,24 @@ class Instance:
         """The points of required groups that no plan can serve."""
         return self.required & ~np.isin(self.group, self.group[self.alive])
 
+    @property
+    def per_duty(self) -> float:
+        """What the first vehicle is paid for its time."""
+        return float(self.types[0].rates[2])
+
+    @cached_property
+    def paid_cost(self) -> Floats:
+        """Like ``cost``, with that pay."""
+        if not self.per_duty:
+            return self.cost
+        (tail, head, cost, time), least = self.legs, np.full((self.size, self.size), np.inf)
+        np.minimum.at(least, (tail, head), cost + self.per_duty * time)
+        return least
+
     @cached_property
     def leg_value(self) -> Floats:
-        return self.cost_weight * self.legs.cost - self.prize[self.legs.head]
+        cost = self.legs.cost + self.per_duty * self.legs.time if self.per_duty else self.legs.cost
+        return self.cost_weight * cost - self.prize[self.legs.head]
 
     @cached_property
     def leg_spend(self) -> Floats:

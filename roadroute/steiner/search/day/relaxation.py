@@ -1,23 +1,29 @@
 """A bound, and often the best plan, from the same day under the paper's rules alone.
 
-Waiting and breaks are unpaid there, and every vehicle has the lowest rates. So no day costs less than that
-problem's plans plus the pay for the service.
+Every vehicle has the lowest rates there, and waiting is unpaid unless there is only one. So no day costs
+less than that problem's plans plus the pay for the service.
 """
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from roadroute.errors import InfeasibleError, SolverError
+from roadroute.progress import Progress
 from roadroute.steiner.methods import search
+from roadroute.steiner.outcome import Route
+from roadroute.steiner.pareto import Paths
 from roadroute.steiner.problem import Customer, Problem, Vehicle
 from roadroute.steiner.run import Run
+from roadroute.steiner.search.building import instance_of
 from roadroute.steiner.search.fleet.proof import MOST_STOPS
 from roadroute.steiner.search.incumbent import Incumbent
 from roadroute.steiner.search.instance import NEVER, Instance
 
 _SHARE, _TOUR_SHARE = 0.5, 0.1  # of the time, for a problem that may settle the day, and for a mere bound
+_LONE_SHARE = 0.95
 _MOST_TOUR_STOPS = 400
 _KEPT = {"rates", "paid hours", "depart_by", "best_effort", "setup"}  # the rules that it loses little of
 _SERVING_ALL = (0.0, 0)
@@ -33,6 +39,9 @@ def relax(problem: Problem, incumbent: Incumbent, run: Run) -> None:
     waits = any(v.duty_rate for v in problem.fleet) and any(c.windows for c in problem.customers)
     faithful = instance.rules - {"after"} <= _KEPT and (len(problem.fleet) == 1 or not waits)
     one_depot = len({node for v in problem.fleet for node in (v.start, v.end)}) == 1
+    if len(problem.fleet) == 1 and faithful and points and any(c.windows for c in problem.customers):
+        _settle_alone(problem, points, incumbent, run.share(_LONE_SHARE, quiet=True))
+        return
     if len(problem.fleet) == 1 and not (problem.graph.direct and "reload" in problem.rules):
         relaxed = _relaxed(problem, points, problem.fleet, faithful)
     elif faithful and not problem.ordered and len(points) <= MOST_STOPS:
@@ -58,6 +67,60 @@ def relax(problem: Problem, incumbent: Incumbent, run: Run) -> None:
     incumbent.solver = outcome.solver
     if outcome.bound is not None:
         incumbent.raise_bound(outcome.bound + standing, _SERVING_ALL)
+
+
+def _settle_alone(problem: Problem, points: list[int], incumbent: Incumbent, run: Run) -> None:
+    """The method for windows takes a lone vehicle's day as it is, with its paid waiting."""
+    from roadroute.steiner.search.windows.search import Search
+
+    (vehicle,), graph, place = problem.fleet, problem.graph, {p: k for k, p in enumerate(points, 1)}
+    plain = _relaxed(problem, points, problem.fleet, True)
+    paid = replace(plain.fleet[0], fixed_cost=0.0, depart_by=vehicle.depart_by, duty_rate=vehicle.duty_rate)
+    own = replace(
+        plain,
+        graph=replace(graph, cost=vehicle.distance_rate * graph.cost + vehicle.driving_rate * graph.time),
+        customers=tuple(
+            replace(c, setup=problem.customers[point - 1].setup)
+            for c, point in zip(plain.customers, points, strict=True)
+        ),
+        vehicles=(paid,),
+    )
+
+    def rival() -> list[int]:
+        order = incumbent.order
+        return [place[point] for point in order] if len(order) == len(points) else []
+
+    def relay(progress: Progress) -> None:
+        if progress.bound is not None and math.isfinite(progress.bound):
+            incumbent.raise_bound(progress.bound + vehicle.fixed_cost, _SERVING_ALL)
+
+    run.listener = relay
+    try:
+        search = Search(own, run.until(lambda: incumbent.proven), rival)
+        search.pursue()
+    except InfeasibleError:
+        incumbent.raise_bound(math.inf, _SERVING_ALL)
+    except SolverError:
+        return
+    else:
+        outcome = search.incumbent.outcome(own)
+        _offer_as_driven(problem, points, outcome.routes[0], incumbent)
+        incumbent.solver = outcome.solver
+        relay(Progress("Solving", None, outcome.bound))
+
+
+def _offer_as_driven(problem: Problem, points: list[int], route: Route, incumbent: Incumbent) -> None:
+    """Its paths may be neither the cheapest nor the quickest, which are all that the day's table has."""
+    order, (start, end) = [points[visit.customer] for visit in route.visits], problem.ends(problem.fleet[0])
+    parts = np.split(np.array(route.arcs, dtype=np.int64), [visit.position for visit in route.visits])
+    legs = dict(zip(pairwise([start, *order, end]), parts, strict=True))
+    pairs, graph = sorted(legs), problem.graph
+    cost, time = (
+        np.array([weight[legs[pair]].sum() for pair in pairs]) for weight in (graph.cost, graph.time)
+    )
+    tail, head = np.array(pairs).T
+    driven = instance_of(problem, Paths(tail, head, cost, time), lambda pairs, _: [legs[p] for p in pairs])
+    incumbent.offer([(0, order)], over=driven)
 
 
 def _least_standing(instance: Instance) -> float:

@@ -36,24 +36,26 @@ def raise_bounds(problem: Problem, incumbent: Incumbent, run: Run) -> None:
     priority, count = shortfall(instance, [])
     if "best_effort" in instance.rules and incumbent.rank[1]:
         program, part = Program(instance, layers, serving_all=False), run.share(1 - _COUNTING_SHARE)
-        rounds = _cutting(program, np.zeros((0, 0)), part)
+        rounds = cutting(program, np.zeros((0, 0)), part)
         while incumbent.rank[1]:
             lacking = incumbent.rank[:2]
             program.ask_for(count - lacking[1], (priority - lacking[0]) * (1 - 1e-9))
             if (bound := next(rounds, None)) is None:
                 counting = replace(instance, prize=instance.required.astype(float), cost_weight=0.0)
-                for least in _cutting(Program(counting, layers, serving_all=False), None, run):
+                for least in cutting(Program(counting, layers, serving_all=False), None, run):
                     incumbent.raise_least_missing(math.ceil(count + least - 1e-4))
                 return
             incumbent.raise_floor(bound, lacking)
     program = Program(instance, layers, serving_all=True)
-    for bound in _cutting(program, _sure_shares(instance, program), run):
+    for bound in cutting(program, _sure_shares(instance, program), run):
         incumbent.raise_bound(bound, (0.0, 0))
         if incumbent.proven:
             return
 
 
-def _cutting(program: Program, shares: Floats | None, run: Run) -> Iterator[float]:
+def cutting(
+    program: Program, shares: Floats | None, run: Run, least_gain: float = _STALLED
+) -> Iterator[float]:
     """The bound after each round. Without ``shares`` it only prices."""
     engine, objectives = Engine(), list[float]()
     while not run.expired():
@@ -61,10 +63,10 @@ def _cutting(program: Program, shares: Floats | None, run: Run) -> Iterator[floa
         yield (bound := program.price())
         objectives.append(program.objective)
         recent = objectives[-_STALL_ROUNDS:]
-        stalled = len(recent) == _STALL_ROUNDS and np.ptp([bound, *recent]) <= _STALLED * abs(bound)
+        stalled = len(recent) == _STALL_ROUNDS and np.ptp([bound, *recent]) <= least_gain * abs(bound)
         if stalled or not solved or run.expired():
             return
-        cuts = None if shares is None else separate(program, shares, engine)
+        cuts = None if shares is None else separate(program, program.support(), shares, engine)
         entered = program.renew()
         if not (entered or (cuts and len(cuts.limits))):
             return

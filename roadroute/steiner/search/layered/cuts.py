@@ -15,9 +15,9 @@ _MOST_LOAD_STOPS = 400  # the search for overloaded sets takes cubic time
 _MOST_LOAD_CUTS = 60
 
 
-def separate(program: Program, shares: Floats, engine: Engine) -> Cuts:
+def separate(program: Program, support: Support, shares: Floats, engine: Engine) -> Cuts:
     """``shares`` has a row for each load, over the depot and the groups, with 0 for optional ones."""
-    support, group = program.support(), np.append(0, program.rows.group + 1)
+    group = np.append(0, program.rows.group + 1)
     count = int(group.max()) + 1
     merged = Support(
         np.bincount(group, support.served).astype(float),

@@ -28,11 +28,19 @@ class Cuts(NamedTuple):
     limits: Floats
 
 
+class Duals(NamedTuple):
+    bound: float
+    reduced: Floats  # a plan that uses an arc is at least so far above the bound
+    fixed: Floats  # of the fixed rows
+
+
 class Program:
     """Its first two cuts ask for so many stops and so much priority."""
 
-    def __init__(self, instance: Instance, layers: Layers, serving_all: bool) -> None:
-        self.layers, self.rows = layers, FixedRows(instance, layers, serving_all)
+    def __init__(
+        self, instance: Instance, layers: Layers, serving_all: bool, rows: FixedRows | None = None
+    ) -> None:
+        self.layers, self.rows = layers, rows or FixedRows(instance, layers, serving_all)
         rows, size, exists = self.rows, len(layers.point), np.isfinite(layers.cost)
         self._cost = layers.cost if instance.cost_weight == 1 else np.where(exists, 0.0, np.inf)
         nearest = self._cost.min(axis=0)
@@ -42,7 +50,7 @@ class Program:
         self._lp.add_artificial(np.maximum(rows.lower, 0.0), 4 * dearest * size, math.inf)
         self._lp.add_columns(rows.matrix, rows.cost, math.inf)
         self.tail, self.head = np.zeros((2, 0), dtype=np.int64)
-        self._cuts = Cuts(sparse.csr_array((0, size)), sparse.csr_array((0, size)), np.zeros(0))
+        self.cuts = Cuts(sparse.csr_array((0, size)), sparse.csr_array((0, size)), np.zeros(0))
         counted = instance.required[layers.point] * (layers.point > 0)
         weights = -sparse.csr_array(
             np.array([counted, counted * instance.priority[layers.point]], dtype=float)
@@ -55,7 +63,7 @@ class Program:
 
     def ask_for(self, stops: float, priority: float) -> None:
         for cut, least in enumerate((stops, priority)):
-            self._cuts.limits[cut] = -least
+            self.cuts.limits[cut] = -least
             self._lp.set_limit(cut, -least)
 
     def solve(self, run: Run) -> bool:
@@ -71,7 +79,7 @@ class Program:
 
     def price(self) -> float:
         """The Lagrangian bound of the duals over all arcs. It holds whatever the duals are."""
-        rows, cuts, period = self.rows, self._cuts, self.layers.period
+        rows, cuts, period = self.rows, self.cuts, self.layers.period
         lower = np.append(rows.lower, np.full(len(cuts.limits), -np.inf))
         duals = np.where(np.isinf(lower), np.minimum(self._vertex.duals, 0.0), self._vertex.duals)
         bound = float(duals @ np.where(duals > 0, lower, np.append(rows.upper, cuts.limits)))
@@ -95,12 +103,16 @@ class Program:
         np.minimum.at(gains[1], rows.group, reduced[1:, 0])
         return bound + float(gains.sum() + np.minimum(own, 0.0) @ rows.most)
 
+    def duals(self, bound: float) -> Duals:
+        """After `price`, which gave this bound."""
+        return Duals(bound, self._reduced.copy(), self._vertex.duals[: len(self.rows.lower)])
+
     def renew(self) -> int:
         """After `price`: drop idle cuts and dear arcs, and add the arcs that pay. Returns how many."""
-        reduced, cuts, size = self._reduced, self._cuts, len(self.layers.point)
+        reduced, cuts, size = self._reduced, self.cuts, len(self.layers.point)
         patience = np.where(np.arange(len(cuts.limits)) < 2, np.inf, _PATIENCE)
         kept = self._lp.drop_idle(self._vertex.levels < cuts.limits - 1e-6, patience)
-        self._cuts = Cuts._make(part[kept] for part in cuts)
+        self.cuts = Cuts._make(part[kept] for part in cuts)
         held = reduced[self.tail, self.head]
         reduced[self.tail, self.head] = np.inf
         if len(held) > _MOST_ARCS * size:
@@ -118,20 +130,26 @@ class Program:
             rows, cuts.limits, np.minimum(cuts.limits, 0.0) if artificial is None else artificial
         )
         sets, weights = (
-            sparse.vstack(both, format="csr") for both in zip(self._cuts[:2], cuts[:2], strict=True)
+            sparse.vstack(both, format="csr") for both in zip(self.cuts[:2], cuts[:2], strict=True)
         )
-        self._cuts = Cuts(sets, weights, np.append(self._cuts.limits, cuts.limits))
+        self.cuts = Cuts(sets, weights, np.append(self.cuts.limits, cuts.limits))
 
-    def _add_arcs(self, wanted: np.ndarray) -> int:
-        (tail, head), rows, period = np.nonzero(wanted), self.rows, self.layers.period
+    def columns(self, tail: Ints, head: Ints, measures: Floats | None = None) -> sparse.csc_array:
+        """Of these arcs, in the fixed rows; with their own ``measures``, if given."""
+        rows, period = self.rows, self.layers.period
         pair = 2 * rows.nodes + period[tail] * rows.periods + period[head]
         places = [np.maximum(tail - 1, 0), rows.nodes + head - 1]
         places += [pair + number * rows.periods**2 for number in range(len(rows.measures))]
-        entries = [tail > 0, head > 0, *(measure[tail, head] for measure in rows.measures)]
+        own = [measure[tail, head] for measure in rows.measures] if measures is None else measures
+        entries = [tail > 0, head > 0, *own]
         where = np.concatenate(places), np.tile(np.arange(len(tail)), len(places))
         fixed = sparse.csc_array((np.concatenate(entries), where), (len(rows.lower), len(tail)))
         fixed.eliminate_zeros()
-        columns = sparse.vstack([fixed, _within(self._cuts.sets, tail, head)], format="csc")
+        return fixed
+
+    def _add_arcs(self, wanted: np.ndarray) -> int:
+        tail, head = np.nonzero(wanted)
+        columns = sparse.vstack([self.columns(tail, head), _within(self.cuts.sets, tail, head)], format="csc")
         self._lp.add_columns(columns, self._cost[tail, head], math.inf)
         self.tail, self.head = np.append(self.tail, tail), np.append(self.head, head)
         return len(tail)

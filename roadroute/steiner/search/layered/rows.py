@@ -35,8 +35,8 @@ class FixedRows:
         exists = np.isfinite(layers.cost)
         measures = [exists * 1.0, layers.time, layers.paid]
         measures += [np.where(exists, layers.cost, 0.0)] if instance.budget < NEVER else []
-        self._scales = np.array([float(measure[exists].mean()) or 1.0 for measure in measures])
-        self.measures = [measure / scale for measure, scale in zip(measures, self._scales, strict=True)]
+        self.scales = np.array([float(measure[exists].mean()) or 1.0 for measure in measures])
+        self.measures = [measure / scale for measure, scale in zip(measures, self.scales, strict=True)]
         sums, points = len(measures) * self.periods**2, layers.point[1:]
         groups, self.group = np.unique(instance.group[points], return_inverse=True)
         self.size = self.nodes + sums + self.periods
@@ -52,12 +52,12 @@ class FixedRows:
             [equal, instance.required[groups] * serving_all, np.full(len(most), -np.inf)]
         )
         self.upper = np.concatenate([equal, np.ones(len(groups)), most])
-        waiting = np.full(self.periods, instance.cost_weight * layers.per_duty * self._scales[TIME])
+        waiting = np.full(self.periods, instance.cost_weight * layers.per_duty * self.scales[TIME])
         self.cost = np.concatenate([-instance.prize[points], np.zeros(sums), waiting])
         # No plan needs more in a column than this.
         largest = np.repeat([2 * len(groups) * measure.max() for measure in self.measures], self.periods**2)
         span = layers.times[layers.times < NEVER].max() - layers.times[0]
-        waits = np.full(self.periods, len(groups) * span / self._scales[TIME])
+        waits = np.full(self.periods, len(groups) * span / self.scales[TIME])
         self.most = np.concatenate([np.ones(self.nodes), largest, waits, np.zeros(len(groups))])
         # Skipping a group at a high price keeps the program feasible, and its duals tame, while arcs lack.
         skips = sparse.eye_array(len(self.lower), len(groups), k=-len(equal))
@@ -74,7 +74,7 @@ class FixedRows:
         return row, row[: self.nodes], sums, row[-self.periods :]
 
     def _limits(self) -> Iterator[tuple[Floats, float]]:
-        instance, layers, unit = self._instance, self._layers, self._scales[TIME]
+        instance, layers, unit = self._instance, self._layers, self.scales[TIME]
         vehicles = sum(len(kind.members) for kind in instance.types)
         row, _, sums, _ = self._blank()
         sums[COUNT, 0] = 1
@@ -95,15 +95,15 @@ class FixedRows:
             yield row, 0.0
         if instance.budget < NEVER:
             row, served, sums, _ = self._blank()
-            served[:], sums[COST] = instance.visit_cost[layers.point[1:]] / self._scales[COST], 1
-            yield row, instance.budget / self._scales[COST]
+            served[:], sums[COST] = instance.visit_cost[layers.point[1:]] / self.scales[COST], 1
+            yield row, instance.budget / self.scales[COST]
         for first, last in combinations_with_replacement(range(1, self.periods), 2):
             if layers.times[last] < NEVER:
                 yield from ((row, 0.0) for row in self._over_periods(first, last))
 
     def _over_periods(self, first: int, last: int) -> Iterator[Floats]:
         """The work within a span fits the vehicles that enter it, and those that pass through are paid."""
-        layers, unit, period = self._layers, self._scales[TIME], np.arange(self.periods)
+        layers, unit, period = self._layers, self.scales[TIME], np.arange(self.periods)
         length, inside = (
             (layers.times[last] - layers.times[first - 1]) / unit,
             (first <= period) & (period <= last),
@@ -122,5 +122,5 @@ class FixedRows:
             sums[COUNT, 1:, 1:], sums[COUNT, inside, 0] = 1.0 * (head >= first) - (tail >= first), -1
             sums[COUNT] *= max(length - layers.slack / unit, 0.0)
             touching = (np.minimum(tail, head) <= last) & (np.maximum(tail, head) >= first)
-            sums[PAID, 1:, 1:], waits[inside] = touching * (-self._scales[PAID] / unit), -1
+            sums[PAID, 1:, 1:], waits[inside] = touching * (-self.scales[PAID] / unit), -1
             yield row

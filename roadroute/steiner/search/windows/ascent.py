@@ -61,7 +61,7 @@ class Ascent:
                 break
             self._passes += 1
             points = np.append(0, instance.legs.head[swept.legs])
-            incumbent.offer_tour(points[1:-1].tolist())
+            incumbent.offer_legs(instance, swept.legs)
             if swept.bound > best:
                 self.penalties, best, stalled = penalties, swept.bound, 0
             elif (stalled := stalled + 1) == PATIENCE:

@@ -2,6 +2,9 @@
 
 A label remembers groups as bits. If it remembers them all, the search is exact. If it keeps only
 those near its last point (an ng-route), it may serve a group twice, and the search gives a bound.
+
+Where duty is paid, a label's value holds for any start from its time until its ``UNTIL``, by leaving
+later. A start after that takes paid waiting.
 """
 
 import math
@@ -16,8 +19,9 @@ WORD_BITS = 62
 WORD = (1 << WORD_BITS) - 1
 FULL_COUNT, OVERFULL = 0x7F, 0x808080808080  # of the bytes of a tally
 POINT, PARENT, LEG, NEXT, TALLY = range(5)  # columns of Labels.links
-TIME, TICK, VALUE, SPEND, LOAD, ESTIMATE = range(6)  # columns of Labels.sums
+TIME, TICK, VALUE, SPEND, LOAD, ESTIMATE, UNTIL = range(7)  # columns of Labels.sums
 STEPS_PER_LEG, STEPS_PER_LABEL = 2, 12
+UNTIL_GRAIN = 0.125  # of the grain of time; finer, as any slack in it is waiting left unpaid
 
 
 class Labels(NamedTuple):
@@ -34,9 +38,12 @@ class Moves(NamedTuple):
     first: Ints
     head: Ints
     time: Floats
+    slowest: Floats  # of the legs that a move stands for
     opens: Floats
     closes: Floats
+    due: Floats  # the last close, without the allowance for rounding
     levels: Ints
+    last_opening: float  # nothing is waited for after it
 
 
 class Tallies(NamedTuple):
@@ -80,6 +87,7 @@ class Prices(NamedTuple):
     per_load: float
     offset: float
     grain: float  # times in the same multiple of it count as equal; 0 for none
+    per_wait: float
 
 
 class Completions(NamedTuple):
@@ -87,6 +95,7 @@ class Completions(NamedTuple):
 
     first: Ints
     time: Floats
+    until: Floats
     value: Floats
     bits: Ints
     tally: Ints  # what a label must have before its last point, or -1 for any
@@ -131,7 +140,7 @@ def _expire(deadlines: Deadlines, prices: Prices, bits: Ints, label: int, point:
 
 @inlined
 def _completion(
-    table: Completions, masks: Masks, new: Labels, label: int, level: int, most: float
+    table: Completions, masks: Masks, new: Labels, label: int, level: int, most: float, per_wait: float
 ) -> tuple[float, int]:
     """The least value, if below ``most``, at which a label can be finished, and the steps taken."""
     point, time, steps = new.links[label, POINT], new.sums[label, TIME], 0
@@ -149,8 +158,10 @@ def _completion(
                 ours, theirs = new.bits[label, word], table.bits[entry, word]
                 clash |= (ours & theirs & ~masks.own[point, word]) | (table.cover[word] & ~(ours | theirs))
             if not clash:
-                best = most = table.value[entry]
-                break
+                wait = -table.until[entry] - new.sums[label, UNTIL] if per_wait else 0.0
+                value = table.value[entry] + per_wait * max(wait, 0.0)
+                if value < most:
+                    best = most = value
     return best, steps
 
 
@@ -164,11 +175,20 @@ def _slot(masks: Masks, new: Labels, label: int, slots: int) -> int:
 
 
 @inlined
-def _dominates(masks: Masks, new: Labels, one: int, other: int) -> bool:
-    """Whether ``one`` can stand in for ``other``. If so it takes over an earlier time within its grain."""
+def _dominates(masks: Masks, new: Labels, one: int, other: int, prices: Prices) -> bool:
+    """Whether ``one`` can stand in for ``other``. If so it takes over better times within its grain."""
     sums = new.sums
     if sums[one, VALUE] > sums[other, VALUE] or sums[one, TICK] > sums[other, TICK]:
         return False
+    until = sums[one, UNTIL]
+    if until < sums[other, UNTIL]:
+        # It may wait for as long as it is cheaper.
+        reach = until + (sums[other, VALUE] - sums[one, VALUE]) / prices.per_wait
+        if reach < sums[other, UNTIL]:
+            grain = UNTIL_GRAIN * prices.grain
+            if not grain or reach // grain < sums[other, UNTIL] // grain:
+                return False
+            until += sums[other, UNTIL] - reach
     for word in range(len(masks.lasting)):
         ours, theirs = new.bits[one, word], new.bits[other, word]
         if ours & ~theirs or theirs & ~ours & masks.lasting[word]:
@@ -177,22 +197,22 @@ def _dominates(masks: Masks, new: Labels, one: int, other: int) -> bool:
         return False
     if new.links[one, POINT] != new.links[other, POINT] or new.links[one, TALLY] != new.links[other, TALLY]:
         return False
-    sums[one, TIME] = min(sums[one, TIME], sums[other, TIME])
+    sums[one, TIME], sums[one, UNTIL] = min(sums[one, TIME], sums[other, TIME]), until
     sums[one, ESTIMATE] = min(sums[one, ESTIMATE], sums[other, ESTIMATE])
     return True
 
 
 @inlined
-def _insert(masks: Masks, new: Labels, label: int, slots: Ints) -> tuple[bool, int]:
+def _insert(masks: Masks, new: Labels, label: int, slots: Ints, prices: Prices) -> tuple[bool, int]:
     """File a label unless it is dominated, and drop those that it dominates. Also counts the steps."""
     slot = _slot(masks, new, label, len(slots))
     previous, rival, steps = -1, slots[slot], 0
     while rival >= 0:
         steps += 2 if steps < 500 else 12  # a long list no longer fits the processor's cache
-        if _dominates(masks, new, rival, label):
+        if _dominates(masks, new, rival, label, prices):
             return False, steps
         following = new.links[rival, NEXT]
-        if not _dominates(masks, new, label, rival):
+        if not _dominates(masks, new, label, rival, prices):
             previous = rival
         else:
             new.sums[rival, ESTIMATE] = math.inf
@@ -255,15 +275,21 @@ def extend(
             if time == math.inf or spend > prices.budget or load > prices.capacity:
                 continue
             steps += STEPS_PER_LABEL
+            value, until = old.sums[parent, VALUE] + prices.value[leg], 0.0
+            if prices.per_wait:
+                until = old.sums[parent, UNTIL] + moves.slowest[leg]
+                value += prices.per_wait * max(time - until, 0.0)
+                until = max(time, min(until, moves.due[point]))
+                until = NEVER if until >= moves.last_opening else until
             if not _remember(masks, old.bits, parent, new.bits, count, point):
                 time = -NEVER  # the clock no longer tells labels apart
-            value = old.sums[parent, VALUE] + prices.value[leg]
             value += _expire(deadlines, prices, new.bits, count, point, time)
             so_far = value + prices.per_spend * spend + prices.per_load * load + prices.offset
             if so_far == math.inf:
                 continue
             new.links[count, POINT], new.links[count, TALLY], new.sums[count, TIME] = point, tally, time
-            rest, looked = _completion(table, masks, new, count, level, cutoff - so_far)
+            new.sums[count, UNTIL] = until
+            rest, looked = _completion(table, masks, new, count, level, cutoff - so_far, prices.per_wait)
             steps += looked
             if rest == math.inf:
                 continue
@@ -273,7 +299,7 @@ def extend(
             new.sums[count, SPEND], new.sums[count, LOAD] = spend, load
             ticking = prices.grain > 0 and abs(time) < 1e15 * prices.grain
             new.sums[count, TICK] = math.floor(time / prices.grain) * prices.grain if ticking else time
-            kept, looked = _insert(masks, new, count, slots)
+            kept, looked = _insert(masks, new, count, slots, prices)
             count += kept
             steps += looked
         parent += 1

@@ -32,6 +32,7 @@ class Side:
     legs: Ints  # the instance's number for each of the moves
     move_of: Ints  # for each of the instance's legs, the move that stands for it
     moves: Moves
+    value: Floats  # of each move
     slack: Floats  # [point, group]: the latest start of service at the point that leaves the group in reach
 
     def coarse(self, grain: float) -> "Side":
@@ -44,9 +45,11 @@ class Side:
         delay = time - time[new_pair][np.cumsum(new_pair) - 1]
         quickest = new_pair | (np.diff(delay // grain, prepend=0) != 0)
         passed = np.append(0, np.cumsum(quickest))
-        moves = self.moves._replace(first=passed[first], head=head[quickest], time=time[quickest])
-        cheapest = np.append(quickest[1:], True)
-        return replace(self, legs=self.legs[cheapest], move_of=passed[1:][self.move_of] - 1, moves=moves)
+        slowest = self.moves.slowest[np.append(quickest[1:], True)]
+        moves = Moves._make([passed[first], head[quickest], time[quickest], slowest, *self.moves[4:]])
+        cheapest = np.lexsort((self.value, passed[1:]))[quickest]
+        legs, value = self.legs[cheapest], self.value[cheapest]
+        return replace(self, legs=legs, value=value, move_of=passed[1:][self.move_of] - 1, moves=moves)
 
 
 class Network:
@@ -125,7 +128,7 @@ class Network:
     def closeness(self) -> Ints:
         """[group, other]: the other's rank by the cost of going there and back, where that can be done."""
         instance, size = self.instance, self.instance.size
-        cost = least_gaps(instance.cost)
+        cost = least_gaps(instance.paid_cost)
         by_group = np.full((size, size), np.inf)
         trip = np.where(self.never | self.never.T, np.inf, cost + cost.T)
         np.minimum.at(by_group, (instance.group[:, None], instance.group), trip)
@@ -144,13 +147,17 @@ class Network:
     def _side(self, forward: bool, slack: Floats, levels: Ints) -> Side:
         instance, end = self.instance, self.instance.size - 1
         tail, head, _, time = instance.legs
-        opens, closes = instance.opens, instance.closes
+        opens, closes, kind = instance.opens, instance.closes.copy(), instance.types[0]
+        due = np.minimum(instance.due.max(axis=1), instance.latest) if forward else -instance.earliest
+        if instance.per_duty and kind.depart_by is not None:
+            closes[0, 0] = max(closes[0, 0], min(kind.depart_by, NEVER))
+            due[0] = max(kind.depart, min(kind.depart_by, NEVER)) if forward else due[0]
         if not forward:
             tail, head, opens, closes = head, tail, -closes[:, ::-1], -opens[:, ::-1]
         legs = np.argsort(tail, kind="stable")
         first = np.searchsorted(tail[legs], np.arange(end + 2))
         windows = np.ascontiguousarray(opens), np.ascontiguousarray(closes)
-        moves = Moves(first, head[legs], time[legs], *windows, levels)
-        return Side(
-            forward, 0 if forward else end, end if forward else 0, legs, np.argsort(legs), moves, slack
-        )
+        last_opening = float(opens.max(where=np.isfinite(opens), initial=-NEVER))
+        moves = Moves(first, head[legs], time[legs], time[legs], *windows, due, levels, last_opening)
+        start, finish = (0, end) if forward else (end, 0)
+        return Side(forward, start, finish, legs, np.argsort(legs), moves, instance.leg_value[legs], slack)

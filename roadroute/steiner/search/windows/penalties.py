@@ -24,7 +24,7 @@ class Penalties:
     @classmethod
     def guess(cls, instance: Instance) -> "Penalties":
         """Each group is worth about its cheapest way in and out."""
-        spend = instance.cost + instance.visit_cost
+        spend = instance.paid_cost + instance.visit_cost
         detour = np.nan_to_num((spend.min(axis=0) + spend.min(axis=1)) / 2, posinf=0.0)
         units = float(detour.mean()) or 1.0, float(instance.demand.mean()) or 1.0
         per_spend = 0.0
@@ -54,7 +54,8 @@ class Penalties:
         forfeit = np.where(network.required, np.inf, -reward)
         offset = float(reward.sum()) - per_spend * instance.budget - per_load * instance.capacity
         columns = value[side.legs], spend[side.legs], load[side.legs], forfeit
-        return Prices(*columns, instance.budget, instance.capacity, per_spend, per_load, offset, grain)
+        limits = instance.budget, instance.capacity
+        return Prices(*columns, *limits, per_spend, per_load, offset, grain, instance.per_duty)
 
     def slope(self, instance: Instance, legs: list[int]) -> Floats:
         """The subgradient at a relaxed walk, less what would lead out of range."""
@@ -74,8 +75,8 @@ def _assignment_duals(instance: Instance, otherwise: Floats) -> Floats:
     """Rewards under which no relaxed walk is better than the best assignment of successors."""
     from scipy.optimize import linear_sum_assignment
 
-    exists = np.isfinite(instance.cost)
-    value = np.where(exists, instance.cost_weight * np.nan_to_num(instance.cost) - instance.prize, np.inf)
+    cost = instance.paid_cost
+    value = np.where(np.isfinite(cost), instance.cost_weight * np.nan_to_num(cost) - instance.prize, np.inf)
     value[-1, 0] = 0.0
     try:
         _, successor = linear_sum_assignment(value)

@@ -97,7 +97,7 @@ class Proof:
         incumbent, network = self._incumbent, sweeper.network
         prices = self._ascent.penalties.prices(network, sweeper.side, exact=sweeper.memory.exact, grain=grain)
         swept = sweeper.sweep(prices, table, incumbent.cutoff, steps, width)
-        incumbent.offer_tour(network.instance.legs.head[swept.legs[:-1]].tolist())
+        incumbent.offer_legs(network.instance, swept.legs)
         if sweeper.memory.exact and not self._exactly:
             return Swept()
         incumbent.raise_bound(swept.bound)

@@ -1,6 +1,7 @@
 """The whole search: heuristic, proof and more paths in turn, with more effort each time."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import NoReturn
 
@@ -25,18 +26,23 @@ FIRST_LABELS, STEPS_PER_LABEL = 500_000, 100  # of the search for paths
 PLAIN_TOUR_STEPS = 3_000_000  # an attempt of fewer steps is over before a MIP solver has loaded
 PLAIN_TOUR_SHARE, CONFLICT_SHARE = 0.2, 0.2  # of the time left
 FAR_GAP, LAYERS_STEPS = 0.05, 2 * 10**8
+PHASES_STEPS, PHASES_SHARE = 2_000_000, 0.5
 NAMING_S = 5.0  # for shrinking a conflict
 
 
 class Search:
-    """Raises InfeasibleError as soon as it has a proof."""
+    """Raises InfeasibleError as soon as it has a proof.
 
-    def __init__(self, problem: Problem, run: Run) -> None:
+    The problem's vehicle may be paid for its duty. ``rival`` gives the best order of another search, or none.
+    """
+
+    def __init__(self, problem: Problem, run: Run, rival: Callable[[], list[int]] = list) -> None:
+        self._rival = rival
         self._problem, self._run, self._engine = problem, run, Engine()
         self._paths = paths = Refinement(problem, self._engine, run)
         self._size = paths.given.size
         self._steps = min(30 * self._size**3, MOST_FIRST_STEPS)
-        self._plain_tour_due = self._layers_due = True
+        self._plain_tour_due = self._layers_due = self._phases_due = True
         infeasibility.refuse_impossible(problem, paths.given)
         if paths.relaxed.hopeless.any():
             self._refute(self._conflict_around(paths.relaxed.group[paths.relaxed.hopeless.argmax()]))
@@ -51,6 +57,7 @@ class Search:
             if self.incumbent.settled or (any_tour and incumbent.routes):
                 break
             self._seek_conflict()
+            self._try_phases()
             self._try_plain_tour()
             if not self._prove() or self.incumbent.settled:
                 break
@@ -69,11 +76,16 @@ class Search:
         self._heuristic = RuinRecreate(self.incumbent, self._engine)
         return changed
 
-    def _improve(self) -> None:
+    def _improve(self, *, thorough: bool = False) -> None:
         """The heuristic gets more of the effort while a proof is far off."""
         incumbent, size = self.incumbent, self._size
+        if order := self._rival():
+            incumbent.offer_tour(order)
+        if order and not thorough:
+            return
         far_off = size > 3 * FEW_STOPS and not self._plain_tour_due and incumbent.gap > FAR_GAP
         turns = min(self._steps * (5 if far_off else 1) // (150 * size), 100 * size**2)
+        turns = max(turns, 30 * size**2 * thorough)
         if incumbent.routes is None and self._heuristic.would_wait(self._run, turns):
             from roadroute.steiner.search.fleet.heuristic import stand_in
 
@@ -95,6 +107,25 @@ class Search:
             self._plain_tour_due = False
             if relaxed.certain.all():
                 try_plain_tour(relaxed, self.incumbent, run.share(PLAIN_TOUR_SHARE))
+
+    def _try_phases(self) -> None:
+        """Where many stops share a few wide windows, labels get nowhere and branch and cut does."""
+        incumbent, paths, run = self.incumbent, self._paths, self._run
+        if not (self._phases_due and incumbent.routes and self._steps >= PHASES_STEPS):
+            return
+        from roadroute.steiner.search.layered.alone import Phases
+
+        self._phases_due = False
+        if not (phases := Phases.of(self._problem, paths.given, incumbent)):
+            return
+        phases.bound(run.share(PHASES_SHARE))
+        self._layers_due = not phases.exact
+        if phases.exact and not (incumbent.settled or paths.real.complete):
+            self._find_paths(math.inf)
+        if phases.exact and paths.real.complete and not incumbent.settled:
+            self._improve(thorough=True)
+            self._improve()
+            phases.branch(paths.relaxed, run)
 
     def _try_layers(self) -> None:
         """Where labels leave a wide gap, many stops are free, and flows do far better."""

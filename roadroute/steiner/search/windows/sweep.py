@@ -16,6 +16,7 @@ from roadroute.steiner.search.windows.labels import (
     POINT,
     TALLY,
     TIME,
+    UNTIL,
     VALUE,
     Completions,
     Labels,
@@ -45,7 +46,7 @@ class Sweeper:
         self.network, self.side, self.memory = network, side, memory
         self._engine, self._run = engine, run
         self._masks, self._deadlines = network.rules(side, memory)
-        self._label_bytes = 8 * (11 + network.words)
+        self._label_bytes = 8 * (12 + network.words)
         self._fan_out = int(np.diff(side.moves.first).max())
         self._room = 256
         self._used = np.zeros(len(side.legs), dtype=bool)
@@ -109,7 +110,8 @@ class Sweeper:
         order = np.lexsort((sums[:, VALUE], cell))
         first = np.searchsorted(cell[order], np.arange((network.most + 1) * size + 1))
         _, start, full = network.tallies
-        columns = sums[order, TIME], sums[order, VALUE], bits[order], start + full - links[order, TALLY]
+        times = sums[order, TIME], sums[order, UNTIL]
+        columns = *times, sums[order, VALUE], bits[order], start + full - links[order, TALLY]
         return Completions(first, *columns, self._masks.lasting, network.fewest, network.most)
 
     def _closing(self, prices: Prices) -> float:
@@ -122,11 +124,12 @@ class Sweeper:
         labels.links[0], labels.sums[0], labels.bits[0] = start, 0.0, self._masks.marks[start]
         labels.links[0, TALLY] = self.network.tallies.start
         labels.sums[0, TIME] = self.side.moves.opens[start].min()
+        labels.sums[0, UNTIL] = self.side.moves.due[start]
         return labels
 
     def _blank(self, rows: int) -> Labels:
         links, bits = (np.empty((rows, columns), dtype=np.int64) for columns in (5, self.network.words))
-        return Labels(links, np.empty((rows, 6)), bits)
+        return Labels(links, np.empty((rows, 7)), bits)
 
     def _next_level(
         self, old: Labels, level: int, prices: Prices, table: Completions, cutoff: float, width: float
@@ -174,5 +177,5 @@ def _blind_table(network: Network, prices: Prices) -> Completions:
     bits = np.zeros((len(value), network.words), dtype=np.int64)
     time, tally = np.full(len(value), -NEVER), np.full(len(value), -1)
     return Completions(
-        np.arange(len(value) + 1), time, value, bits, tally, bits[0], network.fewest, network.most
+        np.arange(len(value) + 1), time, -time, value, bits, tally, bits[0], network.fewest, network.most
     )

@@ -12,7 +12,7 @@ def try_plain_tour(relaxed: Instance, incumbent: Incumbent, run: Run) -> None:
     """Its cost is a bound, and where the windows allow its order it is the answer. All points are certain."""
     from roadroute.steiner.search.tour import best_tour
 
-    best = best_tour(closed(relaxed.cost), run.part(quiet=True))
+    best = best_tour(closed(relaxed.paid_cost), run.part(quiet=True))
     for order in (best.order, best.order[::-1]):
         incumbent.offer_tour(order)
     incumbent.raise_bound(relaxed.cost_weight * best.bound - float(relaxed.prize.sum()))
