@@ -11,6 +11,8 @@ from roadroute.steiner.dispatch import solve_problem
 from roadroute.steiner.prepare import prepare
 from roadroute.steiner.run import Run
 from roadroute.steiner.search import day
+from roadroute.steiner.search.building import shortest_instance
+from roadroute.steiner.search.day import relaxation
 from roadroute.steiner.search.incumbent import Incumbent
 from roadroute.steiner.search.layered.alone import Phases
 from roadroute.steiner.search.ruin_recreate import RuinRecreate
@@ -32,7 +34,9 @@ def lone_days(seeds, *extra):
         if seed % 2:
             hour = rng.randint(3, 9)
             shared = [(), ((0, 4 * hour),), ((2 * hour, 3 * hour),), ((5 * hour, 9 * hour),)]
+            shared += [((4 * hour, 9 * hour),)] * (seed % 4 == 1)  # opens as another closes
             stops = (replace(stop, windows=rng.choice(shared)) for stop in problem.customers)
+            stops = (replace(stop, service=stop.service + (seed % 8 == 1)) for stop in stops)
             problem = replace(problem, customers=tuple(stops))
         try:
             prepared = prepare(problem).problem
@@ -85,3 +89,17 @@ def test_a_lone_day_is_proven_without_enumeration(monkeypatch, phases_steps):
         if not problem.best_effort or best_day(problem)[1] == len(problem.customers):
             result = solve_problem(problem, "auto", Run(solver="scip"))
             assert (result.status, result.objective) == ("optimal", pytest.approx(least))
+
+
+def test_a_break_that_no_plan_is_spared_is_paid_in_the_bound():
+    forced = 0
+    for seed in range(150):
+        rules = {"duty_rate", "window_break", *["windows", "depart_by", "ready"][: seed % 4]}
+        problem = random_day(seed, 3, rules)
+        problem = replace(problem, vehicles=problem.vehicles[:1])
+        if best := best_day(problem):
+            incumbent = Incumbent(shortest_instance(prepare(problem).problem), Run())
+            relaxation.relax(prepare(problem).problem, incumbent, Run(solver="scip"))
+            assert max(incumbent.bounds.values()) <= best[3] + 1e-5, seed
+            forced += relaxation._least_resting(incumbent.instance) > 0
+    assert forced > 10

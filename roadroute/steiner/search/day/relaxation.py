@@ -15,7 +15,7 @@ from roadroute.progress import Progress
 from roadroute.steiner.methods import search
 from roadroute.steiner.outcome import Route
 from roadroute.steiner.pareto import Paths
-from roadroute.steiner.problem import Customer, Problem, Vehicle
+from roadroute.steiner.problem import Customer, Problem, Vehicle, tolerance
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.building import instance_of
 from roadroute.steiner.search.fleet.proof import MOST_STOPS
@@ -31,7 +31,8 @@ _SERVING_ALL = (0.0, 0)
 
 def relax(problem: Problem, incumbent: Incumbent, run: Run) -> None:
     instance = incumbent.instance
-    standing = _least_standing(instance) * min(kind.rates[2] for kind in instance.types)
+    per_duty = min(kind.rates[2] for kind in instance.types)
+    standing = per_duty * (_least_standing(instance) + _least_resting(instance))
     incumbent.raise_bound(_cheapest_legs(instance) + instance.cost_weight * standing, _SERVING_ALL)
     if problem.goal != "cost" or problem.groups or "modes" in problem.rules or incumbent.proven:
         return
@@ -94,9 +95,13 @@ def _settle_alone(problem: Problem, points: list[int], incumbent: Incumbent, run
         if progress.bound is not None and math.isfinite(progress.bound):
             incumbent.raise_bound(progress.bound + vehicle.fixed_cost, _SERVING_ALL)
 
-    run.listener = relay
+    def over() -> bool:
+        """Without a plan for every stop on these very roads, the other bounds need their time."""
+        return incumbent.proven or (half.expired() and not rival())
+
+    half, run.listener = run.share(_SHARE), relay
     try:
-        search = Search(own, run.until(lambda: incumbent.proven), rival)
+        search = Search(own, run.until(over), rival)
         search.pursue()
     except InfeasibleError:
         incumbent.raise_bound(math.inf, _SERVING_ALL)
@@ -133,6 +138,20 @@ def _least_standing(instance: Instance) -> float:
     }
     parking = sum(setups[place] for place in visited) if "modes" not in instance.rules else 0.0
     return instance.least_total(np.where(instance.alive, instance.service, 0.0)) + float(parking)
+
+
+def _least_resting(instance: Instance) -> float:
+    """The breaks that a lone vehicle can avoid neither by finishing early nor by leaving late."""
+    kind, stops = instance.types[0], instance.stops
+    sure = stops[instance.certain[stops]]
+    if len(instance.types) > 1 or len(kind.members) > 1 or not len(sure):
+        return 0.0
+    finish = max(kind.depart + _least_standing(instance), (instance.earliest + instance.service)[sure].max())
+    held = max(kind.depart, instance.ready.max(), instance.earliest[stops[instance.alive[stops]]].max())
+    if instance.late_cost == math.inf:
+        held = min(held, instance.latest[sure].min())
+    closes = [(rule.window[1], rule.duration) for rule in kind.breaks if rule.window]
+    return sum(duration for at, duration in closes if held + tolerance(at) < at < finish - tolerance(at))
 
 
 def _cheapest_legs(instance: Instance) -> float:

@@ -30,7 +30,9 @@ def events_of(instance: Instance) -> tuple[list[Event], bool]:
     found = {Event(time, False) for time in opens[opens > kind.depart].tolist()}
     found |= {Event(time, True) for time in closes[closes < kind.return_by].tolist()}
     kept: list[Event] = []
-    for event in sorted(found):
+    # A closing comes first if no stop can be served between an opening just before it and itself.
+    brief = min(instance.service[instance.stops].min(), (closes - opens).min()) / 2
+    for event in sorted(found, key=lambda event: (event.time - brief * event.closing, event.closing)):
         opened = max((other.time for other in kept if not other.closing), default=-math.inf)
         # An opening is sure to come before a later closing only if some window lies between them.
         if not event.closing or ((opens >= opened) & (closes <= event.time)).any():

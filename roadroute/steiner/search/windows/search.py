@@ -26,7 +26,7 @@ FIRST_LABELS, STEPS_PER_LABEL = 500_000, 100  # of the search for paths
 PLAIN_TOUR_STEPS = 3_000_000  # an attempt of fewer steps is over before a MIP solver has loaded
 PLAIN_TOUR_SHARE, CONFLICT_SHARE = 0.2, 0.2  # of the time left
 FAR_GAP, LAYERS_STEPS = 0.05, 2 * 10**8
-PHASES_STEPS, PHASES_SHARE = 2_000_000, 0.5
+PHASES_STEPS, PHASES_SHARE = 300_000, 0.5
 NAMING_S = 5.0  # for shrinking a conflict
 
 
