@@ -20,7 +20,7 @@ WINDOW_S = 1800
 STOPS = {
     "scf": [50, 100, 150, 200],
     "mcf": [15, 25, 50],
-    "ts2": [15],
+    "ts2": [15, 25, 50],
     "stsptw": [15, 25, 50],
     "stsptw+windows": [15],
     "stsptw+day": [15],
