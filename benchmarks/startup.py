@@ -80,9 +80,9 @@ def plan_on_porto(stops: int, time_limit: float) -> tuple[float, float, float]:
 
 def peak_memory(time_limit: float) -> Figures:
     """Of 2,000 stops with windows, by distance, so that a pair has many Pareto legs."""
-    options = ("--depart", "06:00", "--minimize", "distance", "--solver", "scip", "--time-limit", time_limit)
+    options = ("--depart", "00:00", "--minimize", "distance", "--solver", "scip", "--time-limit", time_limit)
     for name, vans, windows in (
-        ("van", 1, ["06:00,20:00", "12:00,23:00", *[","] * 18]),
+        ("van", 1, ["00:00,23:00", "04:00,23:59", *[","] * 18]),
         ("fleet", 40, ["08:00,12:00", ",", "13:00,17:00", ","]),
     ):
         job = write_stops("baltimore", 2000, windows)

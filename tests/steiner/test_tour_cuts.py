@@ -69,6 +69,10 @@ def test_pricing_charges_what_the_rows_hold(symmetric):
     prices, charged = np.random.default_rng(1).random(len(cuts)), np.zeros((SIZE, SIZE))
     cuts.charge(charged, prices)
     assert charged.ravel() == pytest.approx(prices @ cuts.rows(TAIL, HEAD))
+    used = np.random.default_rng(2).random(len(TAIL))
+    for signed in (cuts, cuts.opposite()):
+        violation = signed.violation(Support(np.ones(SIZE), TAIL, HEAD, used))
+        assert violation == pytest.approx(signed.rows(TAIL, HEAD) @ used - signed.limit)
 
 
 def test_subtour_separation_is_exact():

@@ -10,10 +10,10 @@ import numpy as np
 from roadroute.arrays import Ints
 from roadroute.steiner.outcome import Pause
 from roadroute.steiner.pareto import Paths
-from roadroute.steiner.search.instance import NEVER, Instance, VehicleType
+from roadroute.steiner.search.instance import MOST_POINTS, NEVER, Instance, VehicleType
 from roadroute.steiner.search.timing import Label, Timing
 
-_MOST_LABELS = 24  # where the legs are not all known, and so the choice among them is not exact anyway
+_MOST_LABELS = 24  # where the legs are not all known, or the route is too long for any proof
 _ALWAYS_EXACT = 14  # points
 _DEPARTURES = 3  # of so many of the best labels are tried under traffic
 
@@ -147,7 +147,7 @@ def _in_order(instance: Instance, served: Ints) -> bool:
 def _timed(instance: Instance, points: list[int], kind: int, longest: float) -> Schedule | None:
     vehicle = instance.types[kind]
     all_known = isinstance(instance.tables[vehicle.profile], Paths)
-    exact = len(points) <= _ALWAYS_EXACT or (all_known and not instance.rules)
+    exact = len(points) <= _ALWAYS_EXACT or (all_known and not instance.rules and len(points) <= MOST_POINTS)
     timing = Timing(instance, kind, math.inf if exact else _MOST_LABELS)
     labels = []
     # The cheapest legs alone are far quicker to try, and mostly the best.

@@ -75,6 +75,20 @@ def sparse_rows(cuts: Words, shift: NDArray[np.int8], tail: Ints, head: Ints) ->
 
 
 @kernel
+def levels(cuts: Words, shift: NDArray[np.int8], tail: Ints, head: Ints, used: Floats) -> Floats:
+    """Those rows times ``used``."""
+    totals = np.zeros(len(cuts))
+    for k in range(len(cuts)):
+        words, taken, total = cuts[k], shift[k], 0.0
+        for arc in range(len(tail)):
+            a, b = tail[arc], head[arc]
+            if words[a] | words[b]:
+                total += used[arc] * (4 * _coefficient(words[a], words[b]) - taken[a] - taken[b])
+        totals[k] = total / 4
+    return totals
+
+
+@kernel
 def charge(cuts: Words, shift: NDArray[np.int8], prices: Floats, matrix: Floats) -> None:
     """Add to each arc's entry its coefficients times the cuts' prices."""
     size, nodes = len(matrix), cuts.shape[1]

@@ -51,6 +51,7 @@ class Program:
         self.support = Support(np.ones(self.size), _NONE, _NONE, np.zeros(0))
         self.node_duals = np.zeros(len(self.degrees))
         self._busy: Bools = np.zeros(0, bool)  # the columns that cannot leave without harm to the basis
+        self._held: Bools = np.zeros(self.size**2, bool)  # by key
         self.load(Highs)
 
     def load(self, simplex: type[Highs | Scip]) -> None:
@@ -108,22 +109,41 @@ class Program:
         return len(cuts)
 
     def holds(self, tail: Ints, head: Ints) -> Bools:
-        return np.isin(self.key(tail, head), self.key(self.tail, self.head), kind="table")
+        return self._held[self.key(tail, head)]
 
     def add_arcs(self, tail: Ints, head: Ints) -> int:
         """Add those that are new, and return how many."""
-        tail, head = np.divmod(np.unique(self.key(tail, head)[~self.holds(tail, head)]), self.size)
+        keys = np.unique(self.key(tail, head)[~self.holds(tail, head)])
+        tail, head = np.divmod(keys, self.size)
         if len(tail):
-            rows = [incidence(tail, head, self.size, self.symmetric), self.cuts.rows(tail, head)]
-            self._lp.add_columns(sparse.vstack(rows, format="csr"), self.matrix[tail, head])
+            self._lp.add_columns(self._columns(tail, head), self.matrix[tail, head])
+            self._held[keys] = True
             self.tail, self.head = np.append(self.tail, tail), np.append(self.head, head)
             self._busy = np.append(self._busy, np.ones(len(tail), bool))
         return len(tail)
 
-    def drop_arcs(self, unwanted: Bools) -> None:
-        kept = ~unwanted | self._busy
-        self._lp.drop_columns(~kept)
-        self.tail, self.head, self._busy = self.tail[kept], self.head[kept], self._busy[kept]
+    def keep_arcs(self, tail: Ints, head: Ints) -> None:
+        """Drop the others, unless the basis needs them."""
+        keys = self.key(self.tail, self.head)
+        self._held[self.key(tail, head)] = False
+        kept = ~self._held[keys] | self._busy
+        self._held[keys] = kept
+        if not kept.all():
+            self._lp.drop_columns(~kept)
+            self.tail, self.head, self._busy = self.tail[kept], self.head[kept], self._busy[kept]
+
+    def _columns(self, tail: Ints, head: Ints) -> sparse.csc_array:
+        """Their entries in the degree equations and the cuts."""
+        values, columns, starts = self.cuts.entries(tail, head)
+        arcs, first = np.arange(len(tail)), len(self.degrees)
+        in_cuts = np.repeat(np.arange(first, first + len(self.cuts)), starts[1:] - starts[:-1])
+        rows = np.concatenate([tail, head + first - self.size, in_cuts], dtype=np.int32)
+        columns, values = np.concatenate([arcs, arcs, columns]), np.append(np.ones(2 * len(arcs)), values)
+        order = np.argsort(columns.astype(np.min_scalar_type(len(arcs))), kind="stable")  # a radix sort
+        starts = np.concatenate([[0], np.bincount(columns).cumsum()], dtype=np.int32)
+        return sparse.csc_array(
+            (values[order], rows[order], starts), shape=(first + len(self.cuts), len(arcs))
+        )
 
     def impose(self, branches: Sequence[Branch]) -> None:
         """Make these the branches in force."""
@@ -154,7 +174,8 @@ class Program:
         self._lp.set_limit(row, self.cuts.limit[row] - by)
 
     def _rows_of(self, branches: Sequence[Branch]) -> list[int]:
-        if new := [branch for branch in branches if branch.number not in self.state["number"]]:
-            cuts = sum((branch.cut for branch in new[1:]), new[0].cut)
+        present = set(self.state["number"].tolist())
+        if new := [branch for branch in branches if branch.number not in present]:
+            cuts = new[0].cut.joined(*(branch.cut for branch in new[1:]))
             self.add_cuts(cuts, np.array([branch.number for branch in new]))
         return [int((self.state["number"] == branch.number).argmax()) for branch in branches]

@@ -135,11 +135,12 @@ class Relaxation:
         """Make the LP's arcs these and our tour's, which keeps it feasible."""
         lp, (tour, following) = self.lp, arcs_of(cycle_of(self.incumbent))
         tail, head = np.append(tail, tour), np.append(head, following)
-        lp.drop_arcs(~np.isin(lp.key(lp.tail, lp.head), lp.key(tail, head)))
+        lp.keep_arcs(tail, head)
         lp.add_arcs(tail, head)
 
     def _binding(self) -> Ints:
         return np.flatnonzero((self.lp.state["price"] > 0) & (self.lp.state["number"] > 0))
 
     def _bring_back(self, numbers: Ints) -> int:
-        return self.lp.add_cuts(*self._pool.fetch(np.setdiff1d(numbers, self.lp.state["number"])))
+        absent = set(numbers.tolist()).difference(self.lp.state["number"].tolist())
+        return self.lp.add_cuts(*self._pool.fetch(absent)) if absent else 0

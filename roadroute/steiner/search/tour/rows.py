@@ -56,7 +56,10 @@ class Cuts:
         return Cuts(words, shift, sign, limit, self.points)
 
     def __add__(self, other: "Cuts") -> "Cuts":
-        words, shift, sign, limit = map(np.concatenate, zip(self.parts(), other.parts(), strict=True))
+        return self.joined(other)
+
+    def joined(self, *others: "Cuts") -> "Cuts":
+        words, shift, sign, limit = map(np.concatenate, zip(*map(Cuts.parts, (self, *others)), strict=True))
         return Cuts(words, shift, sign, limit, self.points)
 
     def __setitem__(self, places: Ints, other: "Cuts") -> None:
@@ -68,27 +71,40 @@ class Cuts:
 
     def rows(self, tail: Ints, head: Ints) -> sparse.csr_array:
         """A row per cut and a column per arc."""
+        return sparse.csr_array(self.entries(tail, head), shape=(len(self), len(tail)))
+
+    def entries(self, tail: Ints, head: Ints) -> tuple[Floats, Ints, Ints]:
+        """The values, columns and starts of those rows, without the cost of SciPy's checks."""
         head = head + self.words.shape[1] - self.points
         if self.points <= SMALL:
-            return sparse.csr_array(
-                coefficients(self.words[:, tail], self.words[:, head]) * self.sign[:, None]
-            )
+            table = coefficients(self.words[:, tail], self.words[:, head]) * self.sign[:, None]
+            row, column = np.nonzero(table)
+            return table[row, column], column, np.searchsorted(row, np.arange(len(self) + 1))
         from roadroute.steiner.search.tour.pricing import sparse_rows
 
         values, columns, starts = sparse_rows(self.words, self.shift, tail, head)
-        values *= np.repeat(self.sign, np.diff(starts))
-        return sparse.csr_array((values, columns, starts), shape=(len(self), len(tail)))
+        values *= np.repeat(self.sign, starts[1:] - starts[:-1])
+        return values, columns, starts
 
     def violation(self, support: Support) -> Floats:
-        return np.asarray(self.rows(support.tail, support.head) @ support.used - self.limit)
+        if self.points <= SMALL:
+            return np.asarray(self.rows(support.tail, support.head) @ support.used - self.limit)
+        from roadroute.steiner.search.tour.pricing import levels
+
+        head = support.head + self.words.shape[1] - self.points
+        return self.sign * levels(self.words, self.shift, support.tail, head, support.used) - self.limit
 
     def deepest(self, support: Support, tail: Ints, head: Ints, most: int) -> tuple["Cuts", sparse.csr_array]:
         """The cuts that the solution is furthest from meeting, and their rows over the given arcs."""
         violation = self.violation(support)
         violated = np.flatnonzero(violation > VIOLATION / 4)
-        rows = self[violated].rows(tail, head)
-        chosen = np.argsort(-violation[violated] / np.sqrt(np.diff(rows.indptr) + 1), kind="stable")[:most]
-        return self[violated[chosen]], rows[chosen]
+        values, columns, starts = self[violated].entries(tail, head)
+        counts = starts[1:] - starts[:-1]
+        chosen = np.argsort(-violation[violated] / np.sqrt(counts + 1), kind="stable")[:most]
+        counts, ends = counts[chosen], np.concatenate([[0], counts[chosen].cumsum()], dtype=np.int32)
+        at = np.repeat(starts[chosen] - ends[:-1], counts) + np.arange(ends[-1])
+        rows = sparse.csr_array((values[at], columns[at], ends), shape=(len(chosen), len(tail)))
+        return self[violated[chosen]], rows
 
     def charge(self, matrix: Floats, prices: Floats) -> None:
         """Add to each arc's entry its coefficients times the cuts' prices."""
@@ -112,18 +128,24 @@ class Pool:
         self._cuts = Cuts(*blank, none.points)
         self._numbers = np.zeros(room, np.int64)
         self._used_at = np.zeros(room, np.int64)
+        self._place: dict[int, int] = {}  # of each number
 
     def keep(self, cuts: Cuts, numbers: Ints, useful: Ints) -> None:
         """Keep those of the cuts whose indices are ``useful``."""
         now = self._used_at.max() + 1
-        self._used_at[np.isin(self._numbers, numbers[useful])] = now
-        new = useful[~np.isin(numbers[useful], self._numbers)][: len(self._numbers)]
+        known = np.array([self._place.get(number, -1) for number in numbers[useful].tolist()], dtype=np.int64)
+        self._used_at[known[known >= 0]] = now
+        if not len(new := useful[known < 0][: len(self._numbers)]):
+            return
         places = np.argsort(self._used_at, kind="stable")[: len(new)]
+        for number in self._numbers[places].tolist():
+            self._place.pop(number, None)
+        self._place.update(zip(numbers[new].tolist(), places.tolist(), strict=True))
         self._cuts[places], self._numbers[places], self._used_at[places] = cuts[new], numbers[new], now
 
-    def fetch(self, numbers: Ints) -> tuple[Cuts, Ints]:
+    def fetch(self, numbers: set[int]) -> tuple[Cuts, Ints]:
         """Those of these cuts that are still here."""
-        places = np.flatnonzero(np.isin(self._numbers, numbers))
+        places = np.array(sorted(self._place[n] for n in numbers if n in self._place), dtype=np.int64)
         return self._cuts[places], self._numbers[places]
 
     def violated(self, support: Support, most: int) -> Ints:
