@@ -13,12 +13,14 @@ from roadroute.steiner.support import Support
 _DEPTH = 0.03
 _MOST_LOAD_STOPS = 400  # the search for overloaded sets takes cubic time
 _MOST_LOAD_CUTS = 60
+_MOST_INTERPRETED_NODES = 60
 
 
-def separate(program: Program, support: Support, shares: Floats, engine: Engine) -> Cuts:
+def separate(program: Program, support: Support, shares: Floats, engine: Engine | None) -> Cuts:
     """``shares`` has a row for each load, over the depot and the groups, with 0 for optional ones."""
     group = np.append(0, program.rows.group + 1)
     count = int(group.max()) + 1
+    engine = engine if len(group) <= _MOST_INTERPRETED_NODES else None  # the cuts then compile at once
     merged = Support(
         np.bincount(group, support.served).astype(float),
         group[support.tail],
