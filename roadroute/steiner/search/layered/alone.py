@@ -12,6 +12,7 @@ from roadroute.steiner.search.layered.phases import Event, PhaseRows, events_of,
 from roadroute.steiner.search.layered.program import Duals, Program
 
 MOST_EVENTS, MOST_POINTS = 10, 200
+MOST_TREE_POINTS = 82  # beyond, the time is better spent on the tour
 _STALLED = 2e-3  # the tree gains more in the time than further cuts would
 
 
@@ -31,6 +32,7 @@ class Phases:
         if not (unlimited and 2 < given.size <= MOST_POINTS and given.certain.all()):
             return None
         events, exact = events_of(given)
+        exact &= given.size <= MOST_TREE_POINTS
         return cls(problem, given, incumbent, events, exact) if len(events) <= MOST_EVENTS else None
 
     def bound(self, run: Run) -> None:

@@ -85,7 +85,7 @@ class Search:
             return
         far_off = size > 3 * FEW_STOPS and not self._plain_tour_due and incumbent.gap > FAR_GAP
         turns = min(self._steps * (5 if far_off else 1) // (150 * size), 100 * size**2)
-        turns = max(turns, 30 * size**2 * thorough)
+        turns = max(turns, 20 * size**2 * thorough)
         if incumbent.routes is None and self._heuristic.would_wait(self._run, turns):
             from roadroute.steiner.search.fleet.heuristic import stand_in
 
