@@ -26,7 +26,7 @@ FIRST_LABELS, STEPS_PER_LABEL = 500_000, 100  # of the search for paths
 PLAIN_TOUR_STEPS = 3_000_000  # an attempt of fewer steps is over before a MIP solver has loaded
 PLAIN_TOUR_SHARE, CONFLICT_SHARE = 0.2, 0.2  # of the time left
 FAR_GAP, LAYERS_STEPS = 0.05, 2 * 10**8
-PHASES_STEPS, PHASES_SHARE = 300_000, 0.5
+PHASES_STEPS, PHASES_SHARE, TREE_SHARE = 300_000, 0.5, 0.85
 NAMING_S = 5.0  # for shrinking a conflict
 
 
@@ -85,7 +85,7 @@ class Search:
             return
         far_off = size > 3 * FEW_STOPS and not self._plain_tour_due and incumbent.gap > FAR_GAP
         turns = min(self._steps * (5 if far_off else 1) // (150 * size), 100 * size**2)
-        turns = max(turns, 20 * size**2 * thorough)
+        turns = max(turns, 30 * size**2 * thorough)
         if incumbent.routes is None and self._heuristic.would_wait(self._run, turns):
             from roadroute.steiner.search.fleet.heuristic import stand_in
 
@@ -125,7 +125,9 @@ class Search:
         if phases.exact and paths.real.complete and not incumbent.settled:
             self._improve(thorough=True)
             self._improve()
-            phases.branch(paths.relaxed, run)
+            phases.branch(paths.relaxed, run.share(TREE_SHARE))
+            if not incumbent.settled:
+                self._improve(thorough=True)
 
     def _try_layers(self) -> None:
         """Where labels leave a wide gap, many stops are free, and flows do far better."""
