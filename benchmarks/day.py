@@ -129,17 +129,21 @@ def clock(seconds: int) -> str:
     return time.strftime("%H:%M", time.gmtime(seconds))
 
 
+def write_stops(day: Day, path: Path) -> None:
+    with path.open("w", newline="") as file:
+        table = csv.writer(file)
+        table.writerow(["name", "lat", "lon", "service", "opens", "closes"])
+        for point, window in enumerate(day.windows):
+            hours = ("", "") if window == SHIFT else map(clock, window)
+            table.writerow([f"stop {point}", *day.places[point], day.service[point] // 60, *hours])
+
+
 def command(name: str, stops: int, seed: int, seconds: float, verb: str = "day") -> Row:
     """The whole of `roadroute day`, from the map to the JSON. The memory is that of its largest process."""
     day = ordinary_day(name, stops, VANS[stops], seed)
     with tempfile.TemporaryDirectory() as folder:
         listed, answer = Path(folder, "stops.csv"), Path(folder, "day.json")
-        with listed.open("w", newline="") as file:
-            table = csv.writer(file)
-            table.writerow(["name", "lat", "lon", "service", "opens", "closes"])
-            for point, window in enumerate(day.windows):
-                hours = ("", "") if window == SHIFT else map(clock, window)
-                table.writerow([f"stop {point}", *day.places[point], day.service[point] // 60, *hours])
+        write_stops(day, listed)
         flags = ["--vehicles", day.vans, "--depart", clock(SHIFT[0]), "--return-by", clock(SHIFT[1])]
         flags += ["--time-limit", seconds, "--solver", "scip", "--out", answer]
         took, peak_mb = run("-m", "roadroute", verb, shared(f"osm/{name}.osm.pbf"), listed, *flags)

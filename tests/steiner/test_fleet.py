@@ -9,8 +9,8 @@ from roadroute.errors import InfeasibleError, SolverError
 from roadroute.steiner.dispatch import solve_problem
 from roadroute.steiner.problem import Customer, Problem, Vehicle
 from roadroute.steiner.run import Run
-from roadroute.steiner.search import fleet, layered
-from roadroute.steiner.search.fleet import heuristic, partition, proof
+from roadroute.steiner.search import fleet, layered, partition, price
+from roadroute.steiner.search.fleet import heuristic, proof
 from tests.steiner.brute import assert_exact, brute_force, make_graph, random_problem
 
 
@@ -57,6 +57,7 @@ def solve(problem, seconds=math.inf, **options):
 @pytest.fixture
 def no_proof(monkeypatch):
     monkeypatch.setattr(fleet, "prove", lambda *_: None)
+    monkeypatch.setattr(price, "MOST_STOPS", 0)
     monkeypatch.setattr(heuristic, "_PATIENCE", 20)
 
 

@@ -39,6 +39,14 @@ class Highs:
     def set_upper(self, row: int, upper: float) -> None:
         self._lp.changeRowBounds(row, -np.inf, upper)
 
+    def set_columns(self, columns: Ints, cost: Floats, upper: Floats) -> None:
+        self._lp.changeColsCost(len(cost), columns.astype(np.int32), cost)
+        self._lp.changeColsBounds(len(cost), columns.astype(np.int32), 0 * cost, upper)
+
+    def prefer_primal(self, primal: bool) -> None:
+        """It suits new columns, as the dual simplex method does new rows."""
+        self._lp.setOptionValue("simplex_strategy", 4 if primal else 1)
+
     def pivot(self, most: int) -> tuple[float, bool | None]:
         """The objective, and True at the optimum, False after ``most`` pivots, None on a breakdown."""
         self._lp.setOptionValue("simplex_iteration_limit", most)

@@ -14,12 +14,11 @@ from roadroute.steiner.search.day.enumeration import MOST_STOPS, prove, try_all
 from roadroute.steiner.search.day.omissions import impossible, left_out, obstacles
 from roadroute.steiner.search.day.relaxation import relax
 from roadroute.steiner.search.fleet import place_most
-from roadroute.steiner.search.incumbent import Incumbent
+from roadroute.steiner.search.incumbent import Incumbent, Orders
 from roadroute.steiner.search.infeasibility import refuse_impossible
 from roadroute.steiner.search.schedule import shortfall
 
 _PROOF_SHARE, _MOST_PROOF_S = 0.3, 10.0
-_MOST_RELAXED_STOPS = 60
 
 
 def solve(problem: Problem, run: Run) -> Outcome:
@@ -64,12 +63,15 @@ def _most_served(incumbent: Incumbent) -> int:
     return required if len(set(instance.priority[instance.stops])) > 1 else required - int(incumbent.rank[1])
 
 
-def _bound(problem: Problem, incumbent: Incumbent, run: Run) -> None:
-    """The paper's methods may settle a small day, and the layers bound all but the largest."""
-    from roadroute.steiner.search import layered
+def _bound(problem: Problem, incumbent: Incumbent, run: Run) -> Orders:
+    """The paper's methods may settle one vehicle's day, and are all that there is for the largest."""
+    from roadroute.steiner.search import layered, price
+    from roadroute.steiner.search.fleet import bounding
 
-    stops = len(problem.customers)
-    if len(problem.fleet) == 1 or stops <= _MOST_RELAXED_STOPS or stops > layered.MOST_STOPS:
-        (partial(traffic.bound, relax) if incumbent.instance.congestion else relax)(problem, incumbent, run)
-    if not incumbent.proven:
-        layered.raise_bounds(problem, incumbent, run)
+    varying = incumbent.instance.congestion is not None
+    if len(problem.fleet) == 1 or len(problem.customers) > layered.MOST_STOPS:
+        (partial(traffic.bound, relax) if varying else relax)(problem, incumbent, run)
+    if incumbent.proven:
+        return []
+    by_routes = partial(traffic.bound, price.branch_and_price) if varying else price.branch_and_price
+    return bounding.raise_bounds(problem, incumbent, run, by_routes)

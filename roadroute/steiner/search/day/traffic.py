@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 from roadroute.steiner.outcome import Omission
 from roadroute.steiner.problem import Problem, Vehicle
@@ -12,6 +13,8 @@ from roadroute.steiner.search.day import omissions
 from roadroute.steiner.search.incumbent import Incumbent
 from roadroute.steiner.search.instance import Instance
 from roadroute.steiner.search.schedule import schedule
+
+Answer = TypeVar("Answer")
 
 _AFTER_THE_LAST_WINDOW = {"max_duty", "break", "late_cost", "balance"}  # rules under which time still counts
 
@@ -52,15 +55,17 @@ def obstacles(problem: Problem, instance: Instance) -> dict[int, Omission]:
 
 
 def bound(
-    method: Callable[[Problem, Incumbent, Run], None], problem: Problem, incumbent: Incumbent, run: Run
-) -> None:
+    method: Callable[[Problem, Incumbent, Run], Answer], problem: Problem, incumbent: Incumbent, run: Run
+) -> Answer:
     """Take the bounds, and try the plan, that a method for steady times finds."""
     last = max(_last_moment(problem, incumbent, vehicle) for vehicle in problem.fleet)
     quiet = problem.at_level(min(_levels(problem, last)))
     instance = shortest_instance(quiet).without(~incumbent.instance.alive)
     own = Incumbent(instance, run.part(quiet=True))
-    method(quiet, own, own.run)
+    own.take_from(incumbent, bounds=False)
+    answer = method(quiet, own, own.run)
     incumbent.take_from(own, bounds=True)
+    return answer
 
 
 def _levels(problem: Problem, until: float) -> tuple[float, ...]:

@@ -14,6 +14,7 @@ from roadroute.steiner.search.infeasibility import refuse_impossible
 from roadroute.steiner.search.ruin_recreate import RuinRecreate
 
 _PROOF_FIRST_STOPS = 10  # so few that listing every route is quicker than loading the search
+_LISTED_STOPS = 16  # and quicker than pricing them
 _PLACING_TURNS = 30  # for each stop
 # Shares of the time that is left when each phase begins.
 _FIRST_SEARCH_SHARE = 0.25
@@ -29,14 +30,15 @@ def solve(problem: Problem, run: Run) -> Outcome:
     if stops <= _PROOF_FIRST_STOPS:
         prove(problem, incumbent, run.share(_PROOF_SHARE))
     if not incumbent.proven:
-        from roadroute.steiner.search.fleet import heuristic
-        from roadroute.steiner.search.layered import raise_bounds
+        from roadroute.steiner.search.fleet import bounding, heuristic
 
         if _PROOF_FIRST_STOPS < stops <= MOST_STOPS:
             heuristic.begin(instance, incumbent, run.share(_FIRST_SEARCH_SHARE))
-            prove(problem, incumbent, run.share(_PROOF_SHARE))
+            # Pricing needs a plan to beat, and takes several windows for one.
+            if stops <= _LISTED_STOPS or incumbent.routes is None or instance.opens.shape[1] > 1:
+                prove(problem, incumbent, run.share(_PROOF_SHARE))
         if not incumbent.proven:
-            heuristic.pursue(instance, incumbent, run, beside=partial(raise_bounds, problem, incumbent))
+            heuristic.pursue(instance, incumbent, run, partial(bounding.raise_bounds, problem, incumbent))
     if incumbent.routes is None:
         place_most(problem, incumbent, run)
     return incumbent.outcome(problem)

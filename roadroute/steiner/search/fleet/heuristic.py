@@ -10,7 +10,7 @@ from roadroute.steiner.engine import Engine
 from roadroute.steiner.problem import tolerance
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.fleet.encoding import Encoding, has_rules
-from roadroute.steiner.search.incumbent import Incumbent
+from roadroute.steiner.search.incumbent import Incumbent, Orders
 from roadroute.steiner.search.instance import Instance
 from roadroute.steiner.search.ruin_recreate import RuinRecreate
 from roadroute.steiner.search.ruin_recreate.tables import View
@@ -22,7 +22,7 @@ _TURNS_PER_PATIENCE = 0.4  # in a descent of ruin and recreate, times the square
 _IDLE_ROUNDS = 6  # so many rounds without a gain end the search
 _MOST_PYVRP_STOPS = 400  # beyond it, and with reloads, a second ruin and recreate does better
 _CLOSING_SHARE = 0.2  # of the time, in which both cores go on from the best plan
-_STAND_IN_SHARE = 0.6
+_STAND_IN_SHARE, _OPENING_SHARE = 0.6, 0.15
 _POLL_S = 0.05
 _WARM = 0.25  # the temperature for that, as a share of the first
 
@@ -40,10 +40,11 @@ def stand_in(incumbent: Incumbent, run: Run) -> None:
         begin(instance, incumbent, run.share(_STAND_IN_SHARE).until(lambda: not RuinRecreate.awaited()))
 
 
-def pursue(instance: Instance, incumbent: Incumbent, run: Run, beside: Callable[[Run], None]) -> None:
+def pursue(instance: Instance, incumbent: Incumbent, run: Run, beside: Callable[[Run], Orders]) -> None:
     """Search until time is up, the plan is proven, or fresh starts stop paying.
 
-    One of the two cores does ``beside`` first.
+    One of the two cores does ``beside`` as soon as there is a fair plan, and goes on from the draft that
+    it returns.
     """
     halt = threading.Event()
     own = run.until(lambda: halt.is_set() or incumbent.proven)
@@ -51,9 +52,8 @@ def pursue(instance: Instance, incumbent: Incumbent, run: Run, beside: Callable[
         second = pool.submit(_Core(instance, incumbent, 0).work, own)
         try:
             core = _Core(instance, incumbent, 1)
-            if instance.congestion:  # its bound is tighter once a plan is known
-                core.sketch(own)
-            beside(run)
+            core.begin(own)
+            core.repair(beside(run), own)
             core.work(own)
         except BaseException:
             halt.set()
@@ -76,6 +76,17 @@ class _Core:
             self._give_way(run.share(0.3), lambda: not self._incumbent.routes)
         else:
             self._descend(view, run.share(0.05), turns, warm=False)
+
+    def begin(self, run: Run) -> None:
+        """Bounds are tighter, and the tightest possible at all, once a plan is known."""
+        if self._instance.congestion or len(self._instance.stops) <= _MOST_PYVRP_STOPS:
+            self.sketch(run)
+        if self._suits_pyvrp() and (self._incumbent.routes is None or self._incumbent.rank[1]):
+            begin(self._instance, self._incumbent, run.share(_OPENING_SHARE))
+
+    def repair(self, draft: Orders, run: Run) -> None:
+        if draft and not (run.expired() or RuinRecreate.awaited()):
+            self._search(self._views()[0]).descend(run.share(0.5), self._turns, draft, _WARM)
 
     def work(self, run: Run) -> None:
         incumbent, views, idle = self._incumbent, self._views(), 0

@@ -1,13 +1,20 @@
 """Proofs for small fleets. Listing routes suits tight limits, and branch-and-cut suits loose ones."""
 
 import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import sparse
 
 from roadroute.errors import SolverError
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.building import pareto_instance
-from roadroute.steiner.search.fleet.enumeration import list_routes
+from roadroute.steiner.search.fleet.enumeration import Routes, list_routes
 from roadroute.steiner.search.incumbent import Incumbent
+
+if TYPE_CHECKING:
+    from roadroute.steiner.search.partition import Pool
 
 MOST_STOPS = 60  # a set of stops has to fit the bits of one integer
 _MOST_LABELS = (200_000, 4_000_000)  # at the first try and the second
@@ -29,15 +36,29 @@ def prove(problem: Problem, incumbent: Incumbent, run: Run) -> None:
 def _take_turns(incumbent: Incumbent, run: Run) -> None:
     """Either method can be a hundred times quicker than the other, so each gets a short try first."""
     from roadroute.steiner.search.fleet.branching import branch_and_cut
-    from roadroute.steiner.search.fleet.partition import partition
+    from roadroute.steiner.search.partition import partition
 
     tries = zip(_MOST_LABELS, (min(_SHORT_TRY_S, run.remaining() / 2), math.inf), strict=True)
     for most_labels, seconds in tries:
         if routes := list_routes(incumbent.instance, most_labels, run.share(0.5)):
-            partition(routes, incumbent, run)
+            incumbent.raise_bound(partition(_pool(routes, incumbent), incumbent, run))
             return
         # Branching needs a plan to beat, and limits too tight for one favour the longer list.
         if not run.expired() and (incumbent.routes is not None or most_labels == _MOST_LABELS[-1]):
             branch_and_cut(incumbent, run.part(seconds))
         if incumbent.proven or run.expired():
             return
+
+
+def _pool(routes: Routes, incumbent: Incumbent) -> "Pool":
+    from roadroute.steiner.search.fleet.cover import cover_rows
+    from roadroute.steiner.search.partition import Pool
+
+    instance = incumbent.instance
+    serves = sparse.csr_array(np.array([routes.served >> min(p, 62) & 1 == 1 for p in range(instance.size)]))
+    return Pool(
+        routes.cost - instance.prize @ serves,
+        serves,
+        cover_rows(instance, serves, routes.kind, np.ones(len(routes.cost), dtype=bool)),
+        lambda used: incumbent.offer((int(routes.kind[r]), routes.order(r)) for r in used),
+    )

@@ -19,14 +19,14 @@ from roadroute.steiner.search.layered.rows import load_shares
 from roadroute.steiner.search.schedule import shortfall
 
 MOST_STOPS = 2000
-_SHARE, _MOST_S = 0.5, 120.0  # the rest of this core's time goes to the search
+_MOST_S = 120.0
 _COUNTING_SHARE = 0.3
 _STALLED, _STALL_ROUNDS = 5e-4, 4  # a smaller gain over so many rounds ends the cutting
 
 
 def raise_bounds(problem: Problem, incumbent: Incumbent, run: Run) -> None:
     """Bound the value of the plans that serve as much as ours, and how many stops any plan can serve."""
-    instance, run = incumbent.instance, run.share(_SHARE).part(_MOST_S)
+    instance, run = incumbent.instance, run.part(_MOST_S)
     stops = instance.stops[instance.alive[instance.stops]]
     if not 0 < len(stops) <= MOST_STOPS or run.expired():
         return

@@ -136,7 +136,7 @@ class Search:
             from roadroute.steiner.search.layered import raise_bounds
 
             self._layers_due = False
-            raise_bounds(self._problem, incumbent, self._run)
+            raise_bounds(self._problem, incumbent, self._run.share(0.5))
 
     def _prove(self) -> bool:
         """Says whether more effort could achieve anything."""

@@ -1,0 +1,26 @@
+"""Which bounds a fleet gets, and how much of one core's time."""
+
+from collections.abc import Callable
+
+from roadroute.steiner.problem import Problem
+from roadroute.steiner.run import Run
+from roadroute.steiner.search import layered, price
+from roadroute.steiner.search.incumbent import Incumbent, Orders
+
+_FLOWS_SHARE, _FIRST_FLOWS_SHARE = 0.5, 0.04
+_ROUTES_SHARE, _MOST_ROUTES_S = 0.9, 600.0
+
+
+def raise_bounds(
+    problem: Problem,
+    incumbent: Incumbent,
+    run: Run,
+    by_routes: Callable[[Problem, Incumbent, Run], Orders] = price.branch_and_price,
+) -> Orders:
+    """Flows give a bound soon, and routes a tighter one. Returns a draft for the search."""
+    if not price.applies(incumbent.instance) or incumbent.routes is None or incumbent.rank[1]:
+        layered.raise_bounds(problem, incumbent, run.share(_FLOWS_SHARE))
+    else:
+        layered.raise_bounds(problem, incumbent, run.share(_FIRST_FLOWS_SHARE))
+    part = run.share(_ROUTES_SHARE).part(_MOST_ROUTES_S).until(lambda: incumbent.proven)
+    return by_routes(problem, incumbent, part) if price.applies(incumbent.instance) else []
