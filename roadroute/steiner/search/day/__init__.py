@@ -19,6 +19,7 @@ from roadroute.steiner.search.infeasibility import refuse_impossible
 from roadroute.steiner.search.schedule import shortfall
 
 _PROOF_SHARE, _MOST_PROOF_S = 0.3, 10.0
+_MOST_RELAXED_STOPS = 60
 
 
 def solve(problem: Problem, run: Run) -> Outcome:
@@ -64,12 +65,16 @@ def _most_served(incumbent: Incumbent) -> int:
 
 
 def _bound(problem: Problem, incumbent: Incumbent, run: Run) -> Orders:
-    """The paper's methods may settle one vehicle's day, and are all that there is for the largest."""
+    """The paper's methods may settle a day that pricing cannot, and are all that there is for the largest."""
     from roadroute.steiner.search import layered, price
     from roadroute.steiner.search.fleet import bounding
 
     varying = incumbent.instance.congestion is not None
-    if len(problem.fleet) == 1 or len(problem.customers) > layered.MOST_STOPS:
+    stops, unsuited = (
+        len(problem.customers),
+        not bounding.priceable(incumbent) or incumbent.instance.opens.shape[1] > 1,
+    )
+    if len(problem.fleet) == 1 or stops > layered.MOST_STOPS or (unsuited and stops <= _MOST_RELAXED_STOPS):
         (partial(traffic.bound, relax) if varying else relax)(problem, incumbent, run)
     if incumbent.proven:
         return []

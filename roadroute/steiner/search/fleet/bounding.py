@@ -11,6 +11,10 @@ _FLOWS_SHARE, _FIRST_FLOWS_SHARE = 0.5, 0.04
 _ROUTES_SHARE, _MOST_ROUTES_S = 0.9, 600.0
 
 
+def priceable(incumbent: Incumbent) -> bool:
+    return price.applies(incumbent.instance) and incumbent.routes is not None and not incumbent.rank[1]
+
+
 def raise_bounds(
     problem: Problem,
     incumbent: Incumbent,
@@ -18,9 +22,8 @@ def raise_bounds(
     by_routes: Callable[[Problem, Incumbent, Run], Orders] = price.branch_and_price,
 ) -> Orders:
     """Flows give a bound soon, and routes a tighter one. Returns a draft for the search."""
-    if not price.applies(incumbent.instance) or incumbent.routes is None or incumbent.rank[1]:
-        layered.raise_bounds(problem, incumbent, run.share(_FLOWS_SHARE))
-    else:
-        layered.raise_bounds(problem, incumbent, run.share(_FIRST_FLOWS_SHARE))
+    # Under traffic the flows know the hours, and the routes do not.
+    brief = priceable(incumbent) and incumbent.instance.congestion is None
+    layered.raise_bounds(problem, incumbent, run.share(_FIRST_FLOWS_SHARE if brief else _FLOWS_SHARE))
     part = run.share(_ROUTES_SHARE).part(_MOST_ROUTES_S).until(lambda: incumbent.proven)
-    return by_routes(problem, incumbent, part) if price.applies(incumbent.instance) else []
+    return by_routes(problem, incumbent, part) if priceable(incumbent) else []
