@@ -291,6 +291,7 @@ def spread(
                     continue
                 through[arc] = min(through[arc], least)
                 whole[new, NODE], whole[new, PARENT] = head, label
+                steps -= store.width[head] // 4
                 if head and not _queue(course, rules, store, come, label, new, exact):
                     continue
                 state[COUNT] += 1

@@ -18,7 +18,7 @@ from roadroute.steiner.search.price.network import Arcs, Network
 QUICK, SPARSE, EXACT = range(3)  # few arcs and rough dominance; few arcs; all arcs
 MOST_LABELS = 2_000_000  # of 88 bytes
 _MOST_FRONT, _MOST_RIVALS = 2048, 6
-_STEPS = 2_000_000  # between looks at the clock
+_STEPS = 5_000_000  # between looks at the clock
 _NEAREST = 7  # arcs into and out of each node, short of exact pricing
 _FOR_EACH_END, _BEST = 8, 5
 _LABELS_PER_NODE = 300

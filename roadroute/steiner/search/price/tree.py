@@ -23,7 +23,7 @@ from roadroute.steiner.search.price.network import Arcs, Network, least_costs
 from roadroute.steiner.search.price.pricing import QUICK, SPARSE, FullError, GivingUp, Pricer, Scope
 
 _SERVING_ALL = (0.0, 0)
-_LISTED_LABELS, _LISTED_ROUTES = 600_000, 80_000
+_LISTED_LABELS, _LISTED_ROUTES = 600_000, 15_000
 _SHRUNK = 0.8  # the share of the gap that calls for new exact duals and elimination
 _TAILING, _TAILING_ROUNDS = 0.03, 3  # so many rounds that close less of the gap end the cutting
 _SUBSETS_AT_ONCE = 30
