@@ -9,9 +9,6 @@ from scipy import sparse
 
 from roadroute.arrays import Floats, Ints
 
-_STEEPEST_EDGE, _DEVEX = 4, 6  # of SCIP_PRICING, which PySCIPOpt does not export
-_MANY_PIVOTS = 100
-
 
 class Highs:
     """HiGHS, which lets a heuristic's thread run while it works."""
@@ -103,8 +100,6 @@ class Scip:
 
     def pivot(self, most: int) -> tuple[float, bool | None]:
         self._lp.setIntParam(self._names.LPITLIM, most)
-        # Exact steepest edge needs far fewer pivots, but its weights are too dear to set up for a few.
-        self._lp.setIntParam(self._names.PRICING, _STEEPEST_EDGE if most >= _MANY_PIVOTS else _DEVEX)
         try:
             objective = self._lp.solve()
         except Exception:  # PySCIPOpt has no error class

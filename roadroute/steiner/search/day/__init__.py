@@ -72,7 +72,7 @@ def _bound(problem: Problem, incumbent: Incumbent, run: Run) -> Orders:
     varying = incumbent.instance.congestion is not None
     stops, unsuited = (
         len(problem.customers),
-        not bounding.priceable(incumbent) or incumbent.instance.opens.shape[1] > 1,
+        not bounding.priceable(incumbent, run) or incumbent.instance.opens.shape[1] > 1,
     )
     if len(problem.fleet) == 1 or stops > layered.MOST_STOPS or (unsuited and stops <= _MOST_RELAXED_STOPS):
         (partial(traffic.bound, relax) if varying else relax)(problem, incumbent, run)

@@ -8,11 +8,19 @@ from roadroute.steiner.search import layered, price
 from roadroute.steiner.search.incumbent import Incumbent, Orders
 
 _FLOWS_SHARE, _FIRST_FLOWS_SHARE = 0.5, 0.04
+_PAIRS_PER_S = 1200
 _ROUTES_SHARE, _MOST_ROUTES_S = 0.9, 600.0
 
 
-def priceable(incumbent: Incumbent) -> bool:
-    return price.applies(incumbent.instance) and incumbent.routes is not None and not incumbent.rank[1]
+def priceable(incumbent: Incumbent, run: Run) -> bool:
+    """With less time, pricing would only take it from the search."""
+    leisure = run.remaining() * _PAIRS_PER_S >= len(incumbent.instance.stops) ** 2
+    return (
+        leisure
+        and price.applies(incumbent.instance)
+        and incumbent.routes is not None
+        and not incumbent.rank[1]
+    )
 
 
 def raise_bounds(
@@ -23,7 +31,7 @@ def raise_bounds(
 ) -> Orders:
     """Flows give a bound soon, and routes a tighter one. Returns a draft for the search."""
     # Under traffic the flows know the hours, and the routes do not.
-    brief = priceable(incumbent) and incumbent.instance.congestion is None
+    brief = priceable(incumbent, run) and incumbent.instance.congestion is None
     layered.raise_bounds(problem, incumbent, run.share(_FIRST_FLOWS_SHARE if brief else _FLOWS_SHARE))
     part = run.share(_ROUTES_SHARE).part(_MOST_ROUTES_S).until(lambda: incumbent.proven)
-    return by_routes(problem, incumbent, part) if priceable(incumbent) else []
+    return by_routes(problem, incumbent, part) if priceable(incumbent, run) else []

@@ -23,6 +23,7 @@ _IDLE_ROUNDS = 6  # so many rounds without a gain end the search
 _MOST_PYVRP_STOPS = 400  # beyond it, and with reloads, a second ruin and recreate does better
 _CLOSING_SHARE = 0.2  # of the time, in which both cores go on from the best plan
 _STAND_IN_SHARE, _OPENING_SHARE = 0.6, 0.15
+_FEW_STOPS = 60  # so that the other core alone soon has the best plan
 _POLL_S = 0.05
 _WARM = 0.25  # the temperature for that, as a share of the first
 
@@ -81,7 +82,8 @@ class _Core:
         """Bounds are tighter, and the tightest possible at all, once a plan is known."""
         if self._instance.congestion or len(self._instance.stops) <= _MOST_PYVRP_STOPS:
             self.sketch(run)
-        if self._suits_pyvrp() and (self._incumbent.routes is None or self._incumbent.rank[1]):
+        lacking = self._incumbent.routes is None or self._incumbent.rank[1]
+        if self._suits_pyvrp() and (lacking or len(self._instance.stops) > _FEW_STOPS):
             begin(self._instance, self._incumbent, run.share(_OPENING_SHARE))
 
     def repair(self, draft: Orders, run: Run) -> None:

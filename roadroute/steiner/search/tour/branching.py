@@ -16,7 +16,6 @@ from roadroute.steiner.search.tour.separation import dominoes, unpacked
 
 SETS, DIRECTIONS, RETRIED = 14, 6, 8  # the candidates of each kind at one node
 MEMORY = 200
-LOOK_AHEAD = 8  # so many candidates in a row that are no better end the trials
 PIVOTS = 30
 WHOLE = 1e-6
 
@@ -73,8 +72,6 @@ class Brancher:
             merit = self._merit[branches[k].cut.words.tobytes()] = low * low * high
             if merit > best_merit:
                 best, best_merit, to_beat = k, merit, low
-            if to_beat >= gap or k - best >= 2 * LOOK_AHEAD:
-                break
         self._merit = dict(sorted(self._merit.items(), key=lambda item: -item[1])[:MEMORY])
         return branches[best : best + 2]
 
