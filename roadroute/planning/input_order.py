@@ -5,18 +5,19 @@ keeps the plan's trips between reloads. It may break windows and limits, which c
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import NamedTuple
 
-from roadroute.steiner.checker import Replay, WrongAnswer, replay
-from roadroute.steiner.legs import Legs, join
-from roadroute.steiner.outcome import RELOAD, Pause, Route
-from roadroute.steiner.problem import ANYWHERE, Break, Problem, Vehicle, tolerance
+from roadroute.steiner.audit import Audit
+from roadroute.steiner.legs import Legs
+from roadroute.steiner.outcome import RELOAD, Route
+from roadroute.steiner.problem import ANYWHERE, Problem, Vehicle, tolerance
 from roadroute.steiner.result import Result
 
 _BREAKABLE = {"windows", "after", "max_distance"}
+_UNDRIVABLE = {"capacity", "shipment", "unreachable"}
 
 
 class InputOrder(NamedTuple):
@@ -30,7 +31,7 @@ def input_order(problem: Problem, result: Result) -> InputOrder | None:
     """None where there is no fair comparison."""
     orders = {done.route.vehicle: _as_listed(done.route) for done in result.replays}
     if problem.vehicles:
-        listed = _replayed(problem, orders)
+        listed = _audited(problem, orders)
     else:  # the cost is that of the arcs alone, and the search has already found their sums
         nodes = _nodes(problem, problem.fleet[0], orders[0])
         listed = InputOrder(float(Legs(problem.graph, nodes).cost.diagonal(1).sum()))
@@ -53,99 +54,10 @@ def _nodes(problem: Problem, vehicle: Vehicle, order: Sequence[int]) -> list[int
     return [*nodes, nodes[-1] if vehicle.end == ANYWHERE else vehicle.end]
 
 
-def _replayed(problem: Problem, orders: dict[int, list[int]]) -> InputOrder | None:
-    nodes = {number: _nodes(problem, problem.fleet[number], order) for number, order in orders.items()}
-    relaxed = _relaxed(problem, {number: walk[-1] for number, walk in nodes.items()})
-    try:
-        routes = list(_routes(problem, orders, nodes))
-        days = [_best_day(relaxed, route, problem.fleet[route.vehicle].breaks) for route in routes]
-    except WrongAnswer:  # it overloads the vehicle, or delivers a shipment before fetching it
-        return None
-    if len(days) < len(orders):
+def _audited(problem: Problem, orders: dict[int, list[int]]) -> InputOrder | None:
+    unlimited = {"return_by": math.inf, "max_distance": math.inf, "max_duty": math.inf}
+    fleet = tuple(replace(vehicle, **unlimited) for vehicle in problem.vehicles)  # type: ignore[arg-type]
+    days, violations = Audit(replace(problem, vehicles=fleet, balance=None), hurry=False)(orders)
+    if any(each.rule in _UNDRIVABLE for each in violations):
         return None
     return InputOrder(sum(day.cost for day in days), sum(s.late > 0 for day in days for s in day.services))
-
-
-def _relaxed(problem: Problem, ends: dict[int, int]) -> Problem:
-    def loosened(number: int, vehicle: Vehicle) -> Vehicle:
-        breaks = tuple(Break(b.duration, b.window and (b.window[0], math.inf)) for b in vehicle.breaks)
-        end = ends.get(number, vehicle.end)
-        return replace(
-            vehicle, end=end, breaks=breaks, return_by=math.inf, max_distance=math.inf, max_duty=math.inf
-        )
-
-    return replace(
-        problem,
-        customers=tuple(replace(customer, after=()) for customer in problem.customers),
-        vehicles=tuple(loosened(*each) for each in enumerate(problem.vehicles)),
-        budget=math.inf,
-        best_effort=True,
-        late_cost=problem.late_cost or 0.0,
-    )
-
-
-def _routes(problem: Problem, orders: dict[int, list[int]], nodes: dict[int, list[int]]) -> Iterator[Route]:
-    """Over the ways that are cheapest at each vehicle's rates. One that has no way is left out."""
-    graph, alike = problem.graph, dict[tuple[float, float], list[int]]()
-    for number in orders:
-        vehicle = problem.fleet[number]
-        alike.setdefault((vehicle.distance_rate, vehicle.driving_rate + vehicle.duty_rate), []).append(number)
-    for (per_cost, per_time), numbers in alike.items():
-        places = sorted({node for number in numbers for node in nodes[number]})
-        legs = Legs(graph, places, per_cost * graph.cost + per_time * graph.time if per_time else None)
-        point = {node: index for index, node in enumerate(places)}
-        for number in numbers:
-            pairs = list(pairwise(point[node] for node in nodes[number]))
-            if all(math.isfinite(legs.cost[pair]) for pair in pairs):
-                yield join(orders[number], legs.paths(pairs), number)
-
-
-def _best_day(relaxed: Problem, route: Route, breaks: Sequence[Break]) -> Replay:
-    """The route with its breaks, leaving as late as makes neither a stop late nor the finish later."""
-    best = first = _with_breaks(relaxed, route, breaks)
-    depart_by = relaxed.fleet[route.vehicle].depart_by
-    too_late = first.leave if depart_by is None else min(depart_by, first.finish)
-    while too_late - best.leave > 0.01:
-        leave = (best.leave + too_late) / 2
-        (day,) = replay(relaxed, [replace(first.route, leave=leave)])
-        if all(a <= b + tolerance(b) for a, b in zip(_delays(day), _delays(first), strict=True)):
-            best = day
-        else:
-            too_late = leave
-    again = _with_breaks(relaxed, replace(route, leave=best.leave), breaks)  # it may now be spared one
-    return again if again.cost < best.cost else best
-
-
-def _delays(day: Replay) -> list[float]:
-    return [day.finish, *(service.late for service in day.services)]
-
-
-def _with_breaks(relaxed: Problem, route: Route, breaks: Sequence[Break]) -> Replay:
-    """Take each break as a driver would: at the first halt in its window, or before driving too long."""
-
-    def taking(*pauses: Pause) -> Replay:
-        in_order = sorted(pauses, key=lambda pause: (pause.leg, pause.on_arrival))
-        return replay(relaxed, [replace(route, pauses=tuple(in_order))])[0]
-
-    day = taking()
-    for opens, closes, rule in sorted((*b.window, rule) for rule, b in enumerate(breaks) if b.window):
-        halts = sorted([*day.services, *day.reloads], key=lambda halt: halt.arrive)
-        if day.finish > closes > day.leave:
-            moments = [(halt.start, leg, True) for leg, halt in enumerate(halts)]
-            moments += [(halt.leave, leg + 1, False) for leg, halt in enumerate(halts)]
-            _, leg, on_arrival = min((m for m in moments if m[0] >= opens), default=(0, len(halts), False))
-            day = taking(*day.route.pauses, Pause(rule, leg, on_arrival))
-
-    pauses = list(day.route.pauses)
-    cuts = [0, *(visit.position for visit in route.visits), len(route.arcs)]
-    times = [float(relaxed.graph.time[list(route.arcs[first:last])].sum()) for first, last in pairwise(cuts)]
-    for rule, due in sorted(enumerate(breaks), key=lambda each: -each[1].duration):
-        rested = {p.leg + p.on_arrival for p in pauses if breaks[p.rule].duration >= due.duration}
-        driven = 0.0
-        for leg, time in enumerate(times):
-            driven *= leg not in rested
-            if driven and driven + time > due.after:
-                pauses.append(Pause(rule, leg, False))
-                driven = 0.0
-            driven += time
-    return taking(*pauses) if len(pauses) > len(day.route.pauses) else day

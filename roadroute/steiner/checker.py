@@ -1,18 +1,37 @@
 """Replays routes against the problem. It shares no code with the methods that it checks."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
-from typing import NamedTuple
+from functools import partial
+from itertools import accumulate, pairwise, zip_longest
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from roadroute.steiner.outcome import RELOAD, Route
-from roadroute.steiner.problem import Customer, Problem, Vehicle, tolerance
+from roadroute.steiner.problem import Problem, Vehicle, tolerance
 
 
 class WrongAnswer(RuntimeError):
     """A method's answer breaks the problem's rules, which is a bug in roadroute."""
+
+
+class Violation(NamedTuple):
+    """A broken rule. ``by`` is the excess, in the problem's own units, where the rule has a measure.
+
+    The rules are window, return_by, depart, ready, capacity, skills, after, shipment, group, duplicate,
+    missing, max_stops, max_distance, max_duty, break, reload, budget and unreachable.
+    """
+
+    rule: str
+    fault: str
+    customer: int | None = None
+    by: float | None = None
+    vehicle: int | None = None
+    other: int | None = None  # the customer that it is tied to, the unit of a load, or the number of a break
+
+
+_Note = Callable[..., None]  # takes the fields of a violation
 
 
 class Service(NamedTuple):
@@ -56,21 +75,41 @@ class Replay:
 
 def replay(problem: Problem, routes: Sequence[Route]) -> tuple[Replay, ...]:
     """Drive the routes, and raise WrongAnswer at the first rule that they break."""
+
+    def refuse(violation: Violation) -> None:
+        raise WrongAnswer(violation.fault)
+
+    return _replay(problem, routes, refuse)
+
+
+def inspect(problem: Problem, routes: Sequence[Route]) -> tuple[tuple[Replay, ...], tuple[Violation, ...]]:
+    """Drive the routes whatever they break. Only one that is no walk in the graph raises WrongAnswer."""
+    violations: list[Violation] = []
+    return _replay(problem, routes, violations.append), tuple(violations)
+
+
+def _replay(
+    problem: Problem, routes: Sequence[Route], report: Callable[[Violation], None]
+) -> tuple[Replay, ...]:
+    def note(*fields: Any, **named: Any) -> None:
+        report(Violation(*fields, **named))
+
     vehicles = problem.fleet
     used = [route.vehicle for route in routes]
     _require(len(set(used)) == len(used), "a vehicle makes two trips")
     _require(all(0 <= vehicle < len(vehicles) for vehicle in used), "a route has no vehicle")
     _require(bool(problem.vehicles or routes), "there is no route")
-    replays = tuple(_drive(problem, route, vehicles[route.vehicle]) for route in routes)
+    replays = tuple(_drive(problem, r, vehicles[r.vehicle], partial(note, vehicle=r.vehicle)) for r in routes)
 
-    served = Counter(service.customer for done in replays for service in done.services)
-    _check_coverage(problem, served)
-    spent = sum(done.cost for done in replays) + sum(problem.customers[c].visit_cost for c in served)
-    _require(_within(spent, problem.budget), f"{spent} is over the budget of {problem.budget}")
+    served = [(service.customer, done.route.vehicle) for done in replays for service in done.services]
+    _check_coverage(problem, served, note)
+    spent = sum(done.cost for done in replays) + sum(problem.customers[c].visit_cost for c, _ in served)
+    if not _within(spent, problem.budget):
+        note("budget", f"{spent} is over the budget of {problem.budget}", None, spent - problem.budget)
     return replays
 
 
-def _drive(problem: Problem, route: Route, vehicle: Vehicle) -> Replay:
+def _drive(problem: Problem, route: Route, vehicle: Vehicle, note: _Note) -> Replay:
     graph, arcs = problem.graph, list(route.arcs)
     walk = _check_walk(problem, route, vehicle)
     trips: list[list[int]] = [[]]
@@ -79,17 +118,20 @@ def _drive(problem: Problem, route: Route, vehicle: Vehicle) -> Replay:
             trips.append([])
         else:
             trips[-1].append(index)
-    _require(len(trips) == 1 or (vehicle.reload is not None and all(trips)), "a reload is not allowed there")
+    if len(trips) > 1 and (vehicle.reload is None or not all(trips)):
+        note("reload", "a reload is not allowed there", next(iter(trips[1]), None), len(trips) - 1)
     order = [index for trip in trips for index in trip]
-    _check_order(problem, order, route.vehicle)
-    _require(len(order) <= vehicle.max_stops, f"{len(order)} stops are too many")
-    loads = _check_loads(problem, vehicle, trips)
+    _check_order(problem, order, route.vehicle, note)
+    if (extra := len(order) - vehicle.max_stops) > 0:
+        note("max_stops", f"{len(order)} stops are too many", order[int(vehicle.max_stops)], extra)
+    loads = _check_loads(problem, vehicle, trips, note)
 
-    day = _Day(problem, route, vehicle, trips)
+    day = _Day(problem, route, vehicle, trips, note)
     stops = [day.visit(leg, walk, loads[leg + 1]) for leg in range(len(route.visits))]
     finish = day.finish()
     distance = float(graph.cost[arcs].sum())
-    _require(_within(distance, vehicle.max_distance), f"a distance of {distance} is too long")
+    if not _within(distance, vehicle.max_distance):
+        note("max_distance", f"a distance of {distance} is too long", None, distance - vehicle.max_distance)
     cost = vehicle.fixed_cost + vehicle.distance_rate * distance + vehicle.duty_rate * (finish - day.leave)
     cost += vehicle.driving_rate * sum(day.drives)
     cost += (problem.late_cost or 0.0) * sum(stop.late for stop in stops)
@@ -125,33 +167,37 @@ def _check_walk(problem: Problem, route: Route, vehicle: Vehicle) -> tuple[int, 
     return walk
 
 
-def _check_order(problem: Problem, order: list[int], vehicle: int) -> None:
-    done, awaited = set[int](), set[int]()
+def _check_order(problem: Problem, order: list[int], vehicle: int, note: _Note) -> None:
+    done, awaited = set[int](), dict[int, int]()
     for index in order:
         customer = problem.customers[index]
-        _require(done.issuperset(customer.after), f"customer {index} is served before one it must follow")
-        _require(
-            customer.vehicles is None or vehicle in customer.vehicles, f"{index} is in the wrong vehicle"
-        )
+        for earlier in customer.after:
+            if earlier not in done:
+                note("after", f"customer {index} is served before one it must follow", index, other=earlier)
+        if customer.vehicles is not None and vehicle not in customer.vehicles:
+            note("skills", f"{index} is in the wrong vehicle", index)
         done.add(index)
-        awaited.discard(index)
+        awaited = {source: target for source, target in awaited.items() if target != index}
         if customer.deliver_to is not None:
-            awaited.add(customer.deliver_to)
-    _require(not awaited, f"the shipments for {sorted(awaited)} are not delivered")
-    lacking = [i for i, c in enumerate(problem.customers) if c.deliver_to in done and i not in done]
-    _require(not lacking, f"the shipments from {lacking} are not picked up")
+            awaited[index] = customer.deliver_to
+    for source, target in awaited.items():
+        at, other = (target, source) if target in done else (source, target)
+        note("shipment", f"the shipments for {[target]} are not delivered", at, other=other)
+    for source, customer in enumerate(problem.customers):
+        if customer.deliver_to in done and source not in done:
+            fault = f"the shipments from {[source]} are not picked up"
+            note("shipment", fault, customer.deliver_to, other=source)
 
 
-def _check_loads(problem: Problem, vehicle: Vehicle, trips: list[list[int]]) -> list[tuple[float, ...]]:
+def _check_loads(
+    problem: Problem, vehicle: Vehicle, trips: list[list[int]], note: _Note
+) -> list[tuple[float, ...]]:
     """What is aboard on leaving the start and each visit."""
     aboard: dict[tuple[str, int], tuple[float, ...]] = {}
-    loads = []
+    loads: list[tuple[float, ...]] = []
 
     def weigh() -> None:
-        load = tuple(map(sum, zip_longest((0.0,) * problem.units, *aboard.values(), fillvalue=0.0)))
-        fits = all(_within(amount, limit) for amount, limit in zip(load, vehicle.capacities, strict=False))
-        _require(fits, f"a load of {', '.join(map(str, load))} is over the capacity")
-        loads.append(load)
+        loads.append(tuple(map(sum, zip_longest((0.0,) * problem.units, *aboard.values(), fillvalue=0.0))))
 
     for trip in trips:
         if vehicle.start == vehicle.end:
@@ -159,7 +205,8 @@ def _check_loads(problem: Problem, vehicle: Vehicle, trips: list[list[int]]) -> 
         customers = {index: problem.customers[index] for index in trip}
         aboard |= {("for", index): c.demands for index, c in customers.items() if c.deliver_to is None}
         weigh()
-        for index, customer in customers.items():
+        for index in trip:
+            customer = customers[index]
             aboard.pop(("for", index), None)
             for _, source in [parcel for parcel in aboard if parcel[0] == "from"]:
                 if problem.customers[source].deliver_to == index:
@@ -169,20 +216,46 @@ def _check_loads(problem: Problem, vehicle: Vehicle, trips: list[list[int]]) -> 
             if customer.collect:
                 aboard["collected", index] = customer.collect
             weigh()
+        _check_capacity(problem, vehicle, trip, loads[-len(trip) - 1 :], note)
     return loads
+
+
+def _check_capacity(
+    problem: Problem, vehicle: Vehicle, trip: list[int], loads: list[tuple[float, ...]], note: _Note
+) -> None:
+    """Once for each trip and unit: the peak, and the first stop whose goods no longer fit."""
+    for unit, limit in enumerate(vehicle.capacities):
+        peak = max(loads, key=itemgetter(unit))
+        if _within(peak[unit], limit):
+            continue
+        levels = [load[unit] for load in loads[1:]]
+        if not _within(loads[0][unit], limit):
+            customers = (problem.customers[index] for index in trip)
+            amounts = [sum(c.demands[unit : unit + 1]) * (c.deliver_to is None) for c in customers]
+            levels = list(accumulate(amounts, initial=loads[0][unit] - sum(amounts)))[1:]
+        first = next((i for i, level in zip(trip, levels, strict=True) if not _within(level, limit)), None)
+        fault = f"a load of {', '.join(map(str, peak))} is over the capacity"
+        note("capacity", fault, first, peak[unit] - limit, other=unit)
 
 
 class _Day:
     """A vehicle's clock, from leaving to finishing."""
 
-    def __init__(self, problem: Problem, route: Route, vehicle: Vehicle, trips: list[list[int]]) -> None:
-        self._problem, self._route, self._vehicle = problem, route, vehicle
+    def __init__(
+        self, problem: Problem, route: Route, vehicle: Vehicle, trips: list[list[int]], note: _Note
+    ) -> None:
+        self._problem, self._route, self._vehicle, self._note = problem, route, vehicle, note
         self._times = problem.graph.time[list(route.arcs)].tolist()
         self._ready = [max((problem.customers[i].ready for i in trip), default=-math.inf) for trip in trips]
         soonest = max(vehicle.depart, self._ready.pop(0))
         self._clock = self.leave = soonest if route.leave is None else route.leave
         latest = soonest if vehicle.depart_by is None else vehicle.depart_by
-        _require(_within(soonest, self.leave) and _within(self.leave, latest), f"it leaves at {self.leave}")
+        if not (_within(soonest, self.leave) and _within(self.leave, latest)):
+            fault, by = f"it leaves at {self.leave}", max(soonest - self.leave, self.leave - latest)
+            if soonest > max(vehicle.depart, min(self.leave, latest)):
+                note("ready", fault, max(trips[0], key=lambda index: problem.customers[index].ready), by)
+            else:
+                note("depart", fault, None, by)
         first_windows = problem.customers[trips[0][0]].windows if trips[0] else ()
         self._held_until = max([soonest, *(opens for opens, _ in first_windows[:1])])
         self._position, self._driven = 0, [0.0] * len(vehicle.breaks)
@@ -200,26 +273,30 @@ class _Day:
             self._clock = max(start + (self._vehicle.reload or 0.0), self._ready.pop(0))
         else:
             customer = self._problem.customers[index]
-            start, late = self._start(customer, self._route.windows[leg : leg + 1])
+            start, late = self._start(index, self._route.windows[leg : leg + 1])
             self._clock = start + customer.service
         return Service(index, arrive, start, self._clock, setup, late, loads)
 
     def finish(self) -> float:
         vehicle, finish = self._vehicle, self._drive(len(self._route.visits), len(self._times))
         _require(not self._pauses, "a break is out of place")
-        _require(_within(finish, vehicle.return_by), f"the end is reached at {finish}, which is too late")
-        _require(
-            _within(finish - self.leave, vehicle.max_duty), f"a duty of {finish - self.leave} is too long"
-        )
+        if not _within(finish, vehicle.return_by):
+            fault = f"the end is reached at {finish}, which is too late"
+            self._note("return_by", fault, None, finish - vehicle.return_by)
+        if not _within(duty := finish - self.leave, vehicle.max_duty):
+            self._note("max_duty", f"a duty of {duty} is too long", None, duty - vehicle.max_duty)
         taken = [pause.rule for pause in self._route.pauses]
         windows = [window for number in taken if (window := vehicle.breaks[number].window)]
-        _require(windows == sorted(windows), "breaks are not taken in the order of their windows")
+        if windows != sorted(windows):
+            self._note("break", "breaks are not taken in the order of their windows")
         for number, rule in enumerate(vehicle.breaks):
             if rule.window is not None:
                 closes = rule.window[1]
                 spared = _within(finish, closes) or _within(closes, min(self.leave, self._held_until))
                 count = taken.count(number)
-                _require(count == 1 or (spared and not count), f"break {number} is taken {count} times")
+                if count != 1 and (count or not spared):
+                    fault = f"break {number} is taken {count} times"
+                    self._note("break", fault, None, rule.duration * abs(count - 1), other=number)
         return finish
 
     def _drive(self, leg: int, position: int) -> float:
@@ -228,9 +305,14 @@ class _Day:
         self._clock, self._position = self._clock + time, position
         self.drives.append(time)
         self._driven = [driven + time for driven in self._driven]
-        for driven, rule in zip(self._driven, self._vehicle.breaks, strict=True):
-            _require(_within(driven, rule.after), f"{driven} is driven without a break")
+        for number, (driven, rule) in enumerate(zip(self._driven, self._vehicle.breaks, strict=True)):
+            if not _within(driven, rule.after):
+                fault = f"{driven} is driven without a break"
+                self._note("break", fault, self._heading_for(leg), driven - rule.after, other=number)
         return self._clock
+
+    def _heading_for(self, leg: int) -> int | None:
+        return next((index for index, _ in self._route.visits[leg : leg + 1] if index != RELOAD), None)
 
     def _in_traffic(self, usual: float, position: int) -> float:
         """How long the leg to this position takes from now, with a share of it driven in each period."""
@@ -250,38 +332,49 @@ class _Day:
     def _rest(self, leg: int, on_arrival: bool) -> None:
         rules = self._vehicle.breaks
         while self._pauses and self._pauses[0][1:] == (leg, on_arrival):
-            rule = rules[self._pauses.pop(0).rule]
+            rule = rules[number := self._pauses.pop(0).rule]
             opens, closes = rule.window or (-math.inf, math.inf)
             start = max(self._clock, opens)
-            _require(_within(start, closes), f"a break starts at {start}, after its window")
+            if not _within(start, closes):
+                fault = f"a break starts at {start}, after its window"
+                self._note("break", fault, self._heading_for(leg), start - closes, other=number)
             self._clock = start + rule.duration
             self.rests.append(Rest(leg, on_arrival, start, self._clock))
             self._driven = [
                 d * (r.duration > rule.duration) for d, r in zip(self._driven, rules, strict=True)
             ]
 
-    def _start(self, customer: Customer, chosen: tuple[int, ...]) -> tuple[float, float]:
+    def _start(self, index: int, chosen: tuple[int, ...]) -> tuple[float, float]:
         """The start of service, and by how much it is late."""
+        customer = self._problem.customers[index]
         if not customer.windows:
             return self._clock, 0.0
         windows = [customer.windows[chosen[0]]] if chosen else customer.windows
         opens, closes = next((window for window in windows if _within(self._clock, window[1])), windows[-1])
         late = 0.0 if _within(self._clock, closes) else self._clock - closes
-        _require(
-            not late or self._problem.late_cost is not None,
-            f"{customer.label or 'a customer'} is reached after closing, at {self._clock}",
-        )
+        if late and self._problem.late_cost is None:
+            fault = f"{customer.label or 'a customer'} is reached after closing, at {self._clock}"
+            self._note("window", fault, index, late)
         return max(self._clock, opens), late
 
 
-def _check_coverage(problem: Problem, served: Counter[int]) -> None:
-    choices: dict[object, list[int]] = {}
-    for index, customer in enumerate(problem.customers):
-        choices.setdefault(index if customer.group is None else customer.group, []).append(index)
-    for members in choices.values():
-        count = sum(served[index] for index in members)
-        optional = problem.best_effort or all(problem.customers[index].prize is not None for index in members)
-        _require(count == 1 or (optional and count == 0), f"customers {members} are served {count} times")
+def _check_coverage(problem: Problem, served: list[tuple[int, int]], note: _Note) -> None:
+    """``served`` has the customer and the vehicle of each service."""
+    keys = [index if c.group is None else c.group for index, c in enumerate(problem.customers)]
+    choices: dict[int | str, list[int]] = {}
+    services: dict[int | str, list[tuple[int, int]]] = {}
+    for index, key in enumerate(keys):
+        choices.setdefault(key, []).append(index)
+    for index, vehicle in served:
+        services.setdefault(keys[index], []).append((index, vehicle))
+    for key, members in choices.items():
+        own = services.get(key, [])
+        fault = f"customers {members} are served {len(own)} times"
+        if not (own or problem.best_effort or all(problem.customers[i].prize is not None for i in members)):
+            note("missing", fault, members[0], 1)
+        for count, (index, vehicle) in enumerate(own[1:], 1):
+            again = any(index == earlier for earlier, _ in own[:count])
+            note("duplicate" if again else "group", fault, index, 1, vehicle, own[0][0])
 
 
 def _within(value: float, limit: float) -> bool:

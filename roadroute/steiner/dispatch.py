@@ -48,7 +48,7 @@ def _checked(problem: Problem, model: str, run: Run, scale: Scale) -> Result:
         replays = _tidied(prepared.given, replays)
     checked = replays
     if prepared.given.graph is not problem.graph:
-        replays = tuple(_without_sink(done, problem.graph.size) for done in replays)
+        replays = tuple(without_sink(done, problem.graph.size) for done in replays)
     result = conclude(problem, model, outcome, replays)
     error = rounding_error(result, problem.goal, outcome)
     doubtful = too_fine(prepared.given, checked, error, scale)
@@ -112,7 +112,7 @@ def _at_first_pass(problem: Problem, done: Replay) -> Route:
     return replace(done.route, visits=tuple(sorted(visits, key=lambda visit: visit.position)))
 
 
-def _without_sink(done: Replay, sink: int) -> Replay:
+def without_sink(done: Replay, sink: int) -> Replay:
     if done.walk[-1] != sink:
         return done
     return replace(done, route=replace(done.route, arcs=done.route.arcs[:-1]), walk=done.walk[:-1])

@@ -35,7 +35,7 @@ class Prepared:
 
 def prepare(problem: Problem) -> Prepared:
     """Raises InfeasibleError where a stop that must be served cannot be reached, or carried."""
-    given = _with_real_ends(problem)
+    given = with_real_ends(problem)
     kept = _servable(given)
     new_index = {old: new for new, old in enumerate(kept)}
     customers = [given.customers[index] for index in kept]
@@ -58,7 +58,7 @@ def prepare(problem: Problem) -> Prepared:
     return Prepared(given, _without_idle_limits(replace(given, customers=renumbered)), kept)
 
 
-def _with_real_ends(problem: Problem) -> Problem:
+def with_real_ends(problem: Problem) -> Problem:
     """An open tour ends at a new node, which is free to reach from any stop or start."""
     if ANYWHERE not in (problem.end, *(vehicle.end for vehicle in problem.vehicles)):
         return problem

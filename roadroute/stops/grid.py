@@ -26,6 +26,7 @@ class Grid:
     separator: str | None = None  # of a text file
     fixed: dict[str, str] = field(default_factory=dict)  # meaning -> column, where the format says so
     warnings: list[str] = field(default_factory=list)
+    terms: dict[str, object] = field(default_factory=dict)  # of a saved result: the settings behind it
 
 
 def filled_rows(rows: Iterable[Row]) -> list[Row]:

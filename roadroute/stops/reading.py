@@ -62,18 +62,22 @@ def parse_stop(text: str) -> Stop:
 
 
 def _from_grids(grids: list[Grid], settings: ListSettings, path: Path | None = None) -> StopList:
-    stop_list, faults = _read_table(grids, settings, path)
+    sheet = plan_sheet(grids) if settings.sheet is None else settings.sheet
+    return stops_of_table(choose_table(grids, stop_lexicon(settings), sheet), settings, path)
+
+
+def stops_of_table(table: Table, settings: ListSettings, path: Path | None) -> StopList:
+    stop_list, faults = _read_table(table, settings, path)
     _refuse(faults, path)
     return stop_list
 
 
 def _read_table(
-    grids: list[Grid], settings: ListSettings, path: Path | None, keywords: Collection[str] = ()
+    table: Table, settings: ListSettings, path: Path | None, keywords: Collection[str] = ()
 ) -> tuple[StopList, list[str]]:
     """``keywords`` are the meanings whose columns are surely meant as such."""
     lexicon = stop_lexicon(settings)
-    sheet = plan_sheet(grids) if settings.sheet is None else settings.sheet
-    table, corrections = as_listed(choose_table(grids, lexicon, sheet))
+    table, corrections = as_listed(table)
     led_by_depot, depot = restore_list(table)
     if not table.rows:
         raise InputError(f"{path} has no stops." if path else _EMPTY)
@@ -149,7 +153,8 @@ def _from_items(items: list[Any], settings: ListSettings) -> StopList:
     listed, faults = StopList(()), list[str]()
     if records:
         keywords = {key for record in records.values() for key in record}  # as those of a Stop
-        listed, faults = _read_table([grid_of_records(records.items())], settings, None, keywords)
+        table = choose_table([grid_of_records(records.items())], stop_lexicon(settings), settings.sheet)
+        listed, faults = _read_table(table, settings, None, keywords)
     stops = [(stop.row or 0, stop) for stop in listed.stops]
     for number, item in enumerate(items, 1):
         try:

@@ -20,6 +20,7 @@ from roadroute.stops.windows import pair_times, parse_ranges
 ClockWindow = tuple[float | None, float | None]  # seconds after midnight; None is unbounded
 Time = str | dt.time | dt.datetime
 SHIPMENT_END, DROP_OFF = "shipment_end", "drop-off"  # the column that tells the two stops of one row apart
+TERM = "Term: "  # in a workbook's summary, before the name of a setting that the plan was made with
 
 
 def _checked(parse: Callable[[object], object]) -> Callable[[object], object]:

@@ -21,10 +21,10 @@ from roadroute.steiner.search.leg_table import Extremes, Found, Trace, shortest_
 _CLOCK_RULES = {"max_distance", "max_duty", "break", "balance", "ready"}
 
 
-def shortest_instance(problem: Problem) -> Instance:
-    """Over the cheapest and the quickest path of each pair."""
+def shortest_instance(problem: Problem, *, hurry: bool = True) -> Instance:
+    """Over the cheapest path of each pair and, to ``hurry``, the quickest."""
     profiles = _profiles(problem)
-    found = [shortest_paths(problem.seen_by(mode), time_weight) for mode, time_weight in profiles]
+    found = [shortest_paths(problem.seen_by(mode), weight, hurry=hurry) for mode, weight in profiles]
     instance = _instance(problem, found)
     deadlines = any(v.return_by < math.inf for v in problem.fleet) or any(
         c.windows for c in problem.customers
@@ -52,6 +52,18 @@ def pareto_instance(problem: Problem, instance: Instance, run: Run) -> Instance 
             return None
         found[mode] = Found(paths.paths(), paths.trace)
     return _instance(problem, [found[mode] for mode, _ in _profiles(problem)]).without(~instance.alive)
+
+
+def with_soft_windows(problem: Problem, instance: Instance, late_cost: float) -> Instance:
+    """Its windows may be missed at this cost, unless the problem has a cost of its own for that."""
+    if problem.late_cost is not None:
+        return instance
+    opens, due, own = instance.opens.copy(), instance.due.copy(), slice(1, len(problem.customers) + 1)
+    if problem.customers:
+        points = [*problem.customers, Customer(0, windows=((0.0, 0.0),) * opens.shape[1])]
+        soft = _windows(points, min(vehicle.depart for vehicle in problem.fleet), soft=True)
+        opens[own], due[own] = (times[:-1] for times in soft)
+    return replace(instance, opens=opens, due=due, late_cost=late_cost, rules=instance.rules | {"late_cost"})
 
 
 def instance_of(problem: Problem, table: Paths | Extremes, trace: Trace | None = None) -> Instance:

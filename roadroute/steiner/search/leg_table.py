@@ -52,7 +52,7 @@ class Found(NamedTuple):
     delays: tuple[Floats, ...] = ()  # under traffic, those of the cheapest legs and of the quickest
 
 
-def shortest_paths(problem: Problem, time_weight: float = 0.0) -> Found:
+def shortest_paths(problem: Problem, time_weight: float = 0.0, *, hurry: bool = True) -> Found:
     """The cheapest path has the least cost plus ``time_weight`` times its time. Untimed legs take none."""
     graph, points = problem.graph, problem.points
     weight = graph.time if math.isinf(time_weight) else graph.cost + time_weight * graph.time
@@ -63,7 +63,7 @@ def shortest_paths(problem: Problem, time_weight: float = 0.0) -> Found:
         cost, time, *delays = cheapest.all_sums([graph.cost, graph.time, *varying])
         cost = cost if time_weight else cheapest.cost
         table, delays = Extremes(cost, time, cost, time), delays * 2
-        if not (graph.proportional or math.isinf(time_weight)):
+        if hurry and not (graph.proportional or math.isinf(time_weight)):
             quickest = Legs(graph, points, graph.time)
             if (time > quickest.cost + 1e-9).any():
                 quick_cost, *delays[1:] = quickest.all_sums([graph.cost, *varying])

@@ -82,7 +82,7 @@ def schedule(
     if broken := _broken_rule(instance, route, served, kind):
         return Broken(broken)
     if instance.timed or instance.rules:
-        timed = _timed(instance, route.tolist(), kind, longest)
+        timed = timed_schedule(instance, route.tolist(), kind, longest)
     else:
         cost = vehicle.fixed_cost + float(instance.cost[route[:-1], route[1:]].sum())
         timed = Schedule(kind, tuple(route.tolist()), cost, 0.0, 0.0, 0) if cost < math.inf else None
@@ -144,7 +144,8 @@ def _in_order(instance: Instance, served: Ints) -> bool:
     return bool((position[earlier] < later).all() and (position[targets[targets >= 0]] < instance.size).all())
 
 
-def _timed(instance: Instance, points: list[int], kind: int, longest: float) -> Schedule | None:
+def timed_schedule(instance: Instance, points: list[int], kind: int, longest: float) -> Schedule | None:
+    """By the rules of the clock alone."""
     vehicle = instance.types[kind]
     all_known = isinstance(instance.tables[vehicle.profile], Paths)
     exact = len(points) <= _ALWAYS_EXACT or (all_known and not instance.rules and len(points) <= MOST_POINTS)

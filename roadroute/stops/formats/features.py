@@ -9,6 +9,7 @@ from typing import Any
 from roadroute.stops.formats.frames import grid_of_frame
 from roadroute.stops.formats.points import Feature, feature_of_shape, grid_of_features
 from roadroute.stops.grid import MAX_STOPS, Grid, Row, filled_rows, grid_of_records
+from roadroute.stops.saved_results import grid_of_result, is_result
 
 
 def read_json(text: str) -> Grid:
@@ -24,6 +25,8 @@ def read_json(text: str) -> Grid:
 
 
 def _grid_of_json(document: Any) -> Grid:
+    if is_result(document):
+        return grid_of_result(document)
     crs = None
     if isinstance(document, dict):
         crs = document["crs"]["properties"]["name"] if document.get("crs") else None
