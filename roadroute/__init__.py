@@ -11,7 +11,7 @@ from roadroute.errors import InfeasibleError, InputError, RoadrouteError, Servic
 if TYPE_CHECKING:
     from roadroute.abstract.api import solve
     from roadroute.abstract.solution import Solution
-    from roadroute.api import Streets, load_streets, matrix, plan, plan_day, plan_many
+    from roadroute.api import Streets, load_streets, matrix, plan, plan_day, plan_many, solve_vroom
     from roadroute.itinerary.route import Pause, Route, Visit
     from roadroute.itinerary.site import Site, Skipped
     from roadroute.planning.plan import Plan
@@ -39,12 +39,14 @@ __all__ = [
     "plan_day",
     "plan_many",
     "solve",
+    "solve_vroom",
 ]
 
 # Imported on first use, so that `roadroute --help` does not wait for SciPy.
 _HOMES = {
     **dict.fromkeys(("Streets", "load_streets", "matrix", "plan", "plan_day", "plan_many"), "api"),
     "solve": "abstract.api",
+    "solve_vroom": "api",
     "Solution": "abstract.solution",
     "Plan": "planning.plan",
     **dict.fromkeys(("Pause", "Route", "Visit"), "itinerary.route"),

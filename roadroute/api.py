@@ -186,6 +186,43 @@ def plan_many(place: Any, stop_lists: Any, *, executor: Executor | None = None, 
     return dict(zip(stop_lists, plans, strict=True)) if keyed else plans
 
 
+def solve_vroom(
+    request: Mapping[str, Any],
+    place: Any = None,
+    *,
+    geometry: bool = False,
+    check: bool = False,
+    **options: Any,
+) -> dict[str, Any]:
+    """Answer a request in VROOM's format.
+
+    Parameters
+    ----------
+    request : dict
+        What VROOM reads as JSON.
+    place : optional
+        As for `plan`. A request with matrices needs none.
+    geometry, check : bool
+        VROOM's ``-g`` and ``-c``: add each route's polyline; time the given ``steps`` instead of solving.
+    **options
+        ``time_limit``, by default a second and one more for every 20 tasks, and the settings of the streets.
+
+    Returns
+    -------
+    dict
+        What VROOM writes as JSON, with ``bound`` and ``gap`` in its ``summary``.
+
+    Raises
+    ------
+    InputError
+        If the request cannot be used, or the streets do not reach a position.
+    """
+    from roadroute.vroom.solving import answer_request
+
+    place, _, settings = _unpack(place, options)
+    return answer_request(request, place, settings, geometry=geometry, check=check)
+
+
 def _unpack(place: Any, options: Mapping[str, Any]) -> tuple[Any, dict[str, Any], Settings]:
     """The place without its handle, and the options over its defaults: as given, and validated."""
     values = gather(options)

@@ -10,6 +10,7 @@ import click
 from roadroute import __version__
 from roadroute.cli import options
 from roadroute.cli.streams import echo, replace_what_cannot_be_shown
+from roadroute.cli.vroom import vroom
 from roadroute.errors import RoadrouteError
 
 
@@ -185,6 +186,9 @@ def calibrate(place: str, trips: tuple[str, ...], out: str, timezone: str | None
     from roadroute.cli.calibrating import run_calibrate
 
     run_calibrate(place, trips, out, timezone, flags)
+
+
+main.add_command(vroom)
 
 
 @main.command()

@@ -90,7 +90,7 @@ def excerpt(text: str) -> str:
 
 
 def read_lines(path: Path) -> list[Line]:
-    rows = re.split(r"\r*\n|\r", _decode(_content(path)))
+    rows = re.split(r"\r*\n|\r", decode(read_bytes(path)))
     lines = (Line(number, text.strip().strip("\x1a\ufeff")) for number, text in enumerate(rows, 1))
     return [line for line in lines if line.text and not line.text.startswith("#")]
 
@@ -102,7 +102,7 @@ def _number(word: str) -> float:
         return np.nan
 
 
-def _content(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             content = (gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file).read(
@@ -115,7 +115,7 @@ def _content(path: Path) -> bytes:
     return content
 
 
-def _decode(content: bytes) -> str:
+def decode(content: bytes) -> str:
     """Only names and comments can hold more than ASCII, so a wrong code page does no harm."""
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), "utf-8-sig")
     try:

@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from roadroute.steiner.outcome import RELOAD, Route
-from roadroute.steiner.problem import Problem, Vehicle, tolerance
+from roadroute.steiner.problem import Problem, Vehicle, Window, tolerance
 
 
 class WrongAnswer(RuntimeError):
@@ -129,6 +129,8 @@ def _drive(problem: Problem, route: Route, vehicle: Vehicle, note: _Note) -> Rep
     day = _Day(problem, route, vehicle, trips, note)
     stops = [day.visit(leg, walk, loads[leg + 1]) for leg in range(len(route.visits))]
     finish = day.finish()
+    if problem.vehicles and graph.detail is not None:
+        day.rests += _halts(problem, vehicle, order, graph.detail[:, arcs].tolist(), loads, note)
     distance = float(graph.cost[arcs].sum())
     if not _within(distance, vehicle.max_distance):
         note("max_distance", f"a distance of {distance} is too long", None, distance - vehicle.max_distance)
@@ -236,6 +238,47 @@ def _check_capacity(
         first = next((i for i, level in zip(trip, levels, strict=True) if not _within(level, limit)), None)
         fault = f"a load of {', '.join(map(str, peak))} is over the capacity"
         note("capacity", fault, first, peak[unit] - limit, other=unit)
+
+
+def _halts(
+    problem: Problem,
+    vehicle: Vehicle,
+    order: list[int],
+    detail: list[list[float]],
+    loads: list[tuple[float, ...]],
+    note: _Note,
+) -> tuple[Rest, ...]:
+    """Drive a route by ``Graph.detail``, and return the halts with which it finishes first."""
+    drives, lengths, stays = detail
+    if not _within(driven := sum(drives), vehicle.max_driving):
+        note("max_duty", f"{driven:g} of driving is too long", None, driven - vehicle.max_driving)
+    if not _within(length := sum(lengths), vehicle.max_length):
+        note("max_distance", f"a distance of {length:g} is too long", None, length - vehicle.max_length)
+
+    def start_in(windows: Sequence[Window], clock: float) -> float:
+        return next((max(clock, opens) for opens, closes in windows if _within(clock, closes)), math.inf)
+
+    ways: list[tuple[float, tuple[Rest, ...]]] = [(vehicle.depart, ())]
+    for leg, (drive, stay, load) in enumerate(zip(drives, stays, loads, strict=True)):
+        arrivals = [(clock + drive, rests) for clock, rests in ways]
+        for clock, rests in ways:
+            unhalted = clock + drive
+            for halt in vehicle.halts[len(rests) :]:
+                start = start_in(halt.windows, clock)
+                if start == math.inf or not all(map(_within, load, halt.max_loads)):
+                    break
+                clock, unhalted = start + halt.duration, max(unhalted, start) + halt.duration
+                rests = (*rests, Rest(leg, False, start, clock))
+                arrivals.append((unhalted, rests))
+        windows = problem.customers[order[leg]].windows if leg < len(order) else ()
+        onward = [((start_in(windows, at) if windows else at) + stay, rests) for at, rests in arrivals]
+        ways = list({len(way[1]): way for way in sorted(onward, reverse=True) if way[0] < math.inf}.values())
+    whole = [
+        rests for at, rests in ways if len(rests) == len(vehicle.halts) and _within(at, vehicle.return_by)
+    ]
+    if not whole:
+        note("break" if vehicle.halts else "window", "its windows, breaks and hours cannot all be kept")
+    return whole[0] if whole else ()
 
 
 class _Day:

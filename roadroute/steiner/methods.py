@@ -24,7 +24,7 @@ class Method(NamedTuple):
 DAY_RULES = frozenset(
     {"rates", "paid hours", "depart_by", "max_stops", "max_distance", "max_duty", "break", "reload", "modes"}
     | {"units", "collect", "deliver_to", "ready", "setup", "skills", "best_effort", "balance", "late_cost"}
-    | {"traffic"}
+    | {"traffic", "detail"}
 )
 _CHOICE = frozenset({"prizes", "budget", "capacity", "group", "after"})
 METHODS = (  # the most specialised first

@@ -55,6 +55,9 @@ class Graph:
     undirected: bool = False  # arcs 2e and 2e + 1 are the two directions of edge e
     direct: bool = False  # a matrix instance: each leg is one arc, and no node is merely passed through
     delay: Floats | None = None  # the part of each time that congestion stretches or shrinks
+    # For a fleet with real ends on a direct graph, three rows: each arc's driving time, its length, and the
+    # stay at its head from the start in a window. Routes must keep to these times too. Bounds ignore them.
+    detail: Floats | None = None
 
     @property
     def proportional(self) -> bool:
@@ -113,6 +116,15 @@ class Break:
 
 
 @dataclass(frozen=True)
+class Halt:
+    """A break that no route is spared. It may interrupt a leg, and starts in one of its windows."""
+
+    duration: float
+    windows: tuple[Window, ...]  # sorted, disjoint
+    max_loads: tuple[float, ...] = ()  # aboard meanwhile, in each unit
+
+
+@dataclass(frozen=True)
 class Vehicle:
     """One vehicle of a fleet. It serves some stops, or stays unused at no cost.
 
@@ -141,6 +153,10 @@ class Vehicle:
     # aboard, and so do collections unless the start is also the end.
     reload: float | None = None
     profile: int = 0  # which of each customer's nodes it uses; each mode has its own part of the graph
+    # These need ``Graph.detail``. Halts are taken in their order, and not beside breaks or reloads.
+    halts: tuple[Halt, ...] = ()
+    max_driving: float = math.inf
+    max_length: float = math.inf
 
     @property
     def capacities(self) -> tuple[float, ...]:
@@ -238,6 +254,7 @@ class Problem:
             "ready": any(c.ready > -math.inf for c in customers),
             "setup": any(c.setup for c in customers),
             "skills": any(c.vehicles is not None for c in customers),
+            "detail": self.vehicles and self.graph.detail is not None,
             "best_effort": self.best_effort,
             "balance": self.balance,
             "late_cost": self.late_cost is not None,
@@ -260,6 +277,8 @@ class Problem:
         deadlines = [self.return_by, *(vehicle.return_by for vehicle in self.vehicles)]
         rated = any((v.distance_rate, v.driving_rate, v.duty_rate) != (1, 0, 0) for v in self.fleet)
         if rated or any(v.breaks or v.max_duty < math.inf for v in self.fleet) or self.balance == "hours":
+            return True
+        if self.vehicles and self.graph.detail is not None:
             return True
         return math.isfinite(min(deadlines)) or any(customer.windows for customer in self.customers)
 

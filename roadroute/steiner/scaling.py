@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from roadroute.progress import Progress
 from roadroute.steiner.checker import Replay, Service
-from roadroute.steiner.problem import Break, Customer, Problem, Vehicle, Window
+from roadroute.steiner.problem import Break, Customer, Halt, Problem, Vehicle, Window
 from roadroute.steiner.result import Result
 from roadroute.steiner.run import Run
 
@@ -34,6 +34,8 @@ class Scale:
             return problem
         graph, congestion, time = problem.graph, problem.congestion, self.time
         delay = None if graph.delay is None else graph.delay * time
+        detail = None if graph.detail is None else graph.detail * [[time], [1.0], [time]]
+        graph = replace(graph, detail=detail)
         if congestion is not None:
             congestion = replace(congestion, starts=tuple(start * time for start in congestion.starts))
         return replace(
@@ -126,6 +128,13 @@ class Scale:
                 for rule in vehicle.breaks
             ),
             reload=_times(vehicle.reload, time),
+            halts=tuple(
+                Halt(
+                    halt.duration * time, tuple(map(self._window, halt.windows)), self._loads(halt.max_loads)
+                )
+                for halt in vehicle.halts
+            ),
+            max_driving=vehicle.max_driving * time,
         )
 
     def _restored_loads(self, amounts: tuple[float, ...]) -> tuple[float, ...]:

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from roadroute.arrays import Bools, Floats
 from roadroute.steiner.engine import Engine
+from roadroute.steiner.legs import Legs
 from roadroute.steiner.pareto import Fronts, Paths, fronts
 from roadroute.steiner.problem import Customer, Graph, Problem, Vehicle, lenient
 from roadroute.steiner.run import Run
@@ -144,6 +145,9 @@ def _instance(problem: Problem, legs: Sequence[Found]) -> Instance:
         congestion=problem.congestion if legs[0].delays else None,
         delays=tuple(found.delays for found in legs),
     )
+    if "detail" in instance.rules and (detail := problem.graph.detail) is not None:
+        details = (np.array(Legs(problem.graph, nodes).all_sums(list(detail))) for nodes in places)
+        instance = replace(instance, details=tuple(details))
     tables = [instance.with_standing(found.table, profile) for profile, found in enumerate(legs)]
     return replace(instance, table=tables[0], other_tables=tuple(tables[1:]))
 

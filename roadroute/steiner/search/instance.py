@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner.congestion import Congestion
 from roadroute.steiner.pareto import Paths
-from roadroute.steiner.problem import Break, Vehicle
+from roadroute.steiner.problem import Break, Vehicle, lenient
 from roadroute.steiner.search.leg_table import Extremes, Table, Trace, extremes_of, paths_of
 
 NEVER = 1e300  # a limit that is not set; finite, so that it can be mirrored, subtracted and multiplied by 0
@@ -92,6 +92,7 @@ class Instance:
     complete: bool = True  # no path that a best plan may need is missing from the tables
     congestion: Congestion | None = None  # the tables then have the usual times, which prove nothing
     delays: tuple[tuple[Floats, ...], ...] = ()  # for each profile, of the cheapest legs and the quickest
+    details: tuple[Floats, ...] = ()  # for each profile, the rows of ``Graph.detail`` as matrices
 
     @property
     def size(self) -> int:
@@ -139,6 +140,21 @@ class Instance:
     @property
     def least_time(self) -> Floats:
         return self.least_times[0]
+
+    @cached_property
+    def halts(self) -> tuple[Floats, Floats]:
+        """By kind of vehicle and halt: its duration and most loads, and its windows."""
+        fleet = [kind.vehicle.halts for kind in self.types]
+        shape = len(fleet), max(1, *map(len, fleet))
+        halts = np.full((*shape, 1 + self.amounts.shape[1]), np.inf)
+        windows = np.full(
+            (*shape, max((len(h.windows) for own in fleet for h in own), default=1), 2), -np.inf
+        )
+        for kind, own in enumerate(fleet):
+            for number, halt in enumerate(own):
+                halts[kind, number, : 1 + len(halt.max_loads)] = halt.duration, *map(lenient, halt.max_loads)
+                windows[kind, number, : len(halt.windows)] = [(a, lenient(b)) for a, b in halt.windows]
+        return halts, windows
 
     @cached_property
     def stops(self) -> Ints:

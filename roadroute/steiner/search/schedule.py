@@ -10,6 +10,8 @@ import numpy as np
 from roadroute.arrays import Ints
 from roadroute.steiner.outcome import Pause
 from roadroute.steiner.pareto import Paths
+from roadroute.steiner.problem import lenient
+from roadroute.steiner.search.halts import drive_leg
 from roadroute.steiner.search.instance import MOST_POINTS, NEVER, Instance, VehicleType
 from roadroute.steiner.search.timing import Label, Timing
 
@@ -86,7 +88,7 @@ def schedule(
     else:
         cost = vehicle.fixed_cost + float(instance.cost[route[:-1], route[1:]].sum())
         timed = Schedule(kind, tuple(route.tolist()), cost, 0.0, 0.0, 0) if cost < math.inf else None
-    if timed is None:
+    if timed is None or (instance.details and not _keeps_to_detail(instance, route, kind)):
         return Broken("clock")
     spend = timed.cost + float(instance.visit_cost[served].sum())
     value = instance.cost_weight * timed.cost - float(instance.prize[served].sum())
@@ -134,6 +136,23 @@ def _broken_rule(
     for reloads, amounts in zip(inner, instance.amounts[route[1:-1]].tolist(), strict=True):
         cargo = cargo and (cargo.reloaded(vehicle) if reloads else cargo.serving(amounts, vehicle))
     return None if cargo else "capacity"
+
+
+def _keeps_to_detail(instance: Instance, route: Ints, kind: int) -> bool:
+    own = instance.types[kind]
+    vehicle, (drives, lengths, stays) = own.vehicle, instance.details[own.profile][:, route[:-1], route[1:]]
+    if drives.sum() > lenient(vehicle.max_driving) or lengths.sum() > lenient(vehicle.max_length):
+        return False
+    delivery, collection, gain = instance.amounts[route[:-1]].transpose(2, 0, 1)
+    loads = delivery.sum(axis=0) + np.cumsum(collection + gain - delivery, axis=0)
+    clocks = np.append(float(own.depart), np.full(len(vehicle.halts), np.inf))
+    for leg, head in enumerate(route[1:].tolist()):
+        drive_leg(
+            clocks, *instance.halts, kind, len(vehicle.halts), loads[None, :, :, None], 0, leg, drives[leg]
+        )
+        if head != own.end:
+            clocks = instance.starts(head, clocks) + stays[leg]
+    return bool(clocks[-1] <= own.return_by)
 
 
 def _in_order(instance: Instance, served: Ints) -> bool:

@@ -176,7 +176,8 @@ def _relaxed(
     """Only if ``limited`` does it keep the windows, shifts and capacities."""
     per_distance = min(vehicle.distance_rate for vehicle in problem.fleet)
     per_time = min(vehicle.driving_rate + vehicle.duty_rate for vehicle in problem.fleet)
-    graph = replace(problem.graph, cost=per_distance * problem.graph.cost + per_time * problem.graph.time)
+    cost = per_distance * problem.graph.cost + per_time * problem.graph.time
+    graph = replace(problem.graph, cost=cost, detail=None)
     customers = [problem.customers[point - 1] for point in points]
     kept = [
         Customer(

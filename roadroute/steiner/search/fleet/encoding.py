@@ -21,6 +21,7 @@ _LIMIT_RANGE = 1e8
 _NOISE = 1e-10  # of floating point: 0.1 * 3 is not to be rounded up past 0.3
 _NO_LIMIT = np.iinfo(np.int64).max
 _LACKING = {"after", "balance", "break", "budget", "late_cost", "max_distance", "max_stops", "traffic"}
+_LACKING |= {"detail"}
 _MOST_PROFILES = 16  # each takes two matrices
 
 

@@ -7,8 +7,10 @@ GROUP, REQUIRED, TARGET, DEPOT, FIRST_MEMBER, FIRST_LEADER = range(6)
 DELIVERY, COLLECTION, GAIN = range(3)
 # Tables.van and Tables.kind, by vehicle
 DEPART, DEPART_BY, RETURN_BY, FIXED_COST, PER_DISTANCE, PER_DRIVING, PER_DUTY = range(7)
-MAX_STOPS, MAX_DISTANCE, MAX_DUTY, RELOAD = range(7, 11)
-KIND, PROFILE, TWIN, UNLOADS, BREAKS = range(5)
+MAX_STOPS, MAX_DISTANCE, MAX_DUTY, RELOAD, MAX_DRIVING, MAX_LENGTH, MAX_BUSY = range(7, 14)
+KIND, PROFILE, TWIN, UNLOADS, BREAKS, HALTS = range(6)
+# Tables.detail, by profile
+DRIVE, LENGTH, STAY = range(3)
 # Tables.rest, by kind of vehicle and break
 DURATION, OPENS, CLOSES, AFTER = range(4)
 
@@ -21,6 +23,7 @@ KEY, DETOUR, ABSENCES = range(3)
 IN_HAND = 0  # the place in the queue of the stop that is being put in; those that wait follow
 # State.row, by route. TOTAL is infinite for a route that breaks a rule.
 TOTAL, HURRY, SPEND, PRIZES, STOPS, DISTANCE, BUSY, DUTY, PLAIN_DUTY, FULLNESS, PENALTY, JAMS = range(12)
+DRIVEN, COVERED = range(12, 14)  # the sums of DRIVE and LENGTH
 # State.slot, by route and position
 EARLIEST, LATEST, ELAPSED, LAST_LEAVE, FORCED_END, OPENING, TRIP, JAM = range(8)
 # State.cargo, by route, position and unit: aboard on leaving, and the most before and after in the trip

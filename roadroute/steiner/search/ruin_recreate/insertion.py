@@ -59,6 +59,20 @@ def _delay(
 
 
 @inlined
+def _too_far(
+    tables: Tables, state: State, row: int, vehicle: int, tail: int, point: int, head: int, longer: float
+) -> bool:
+    """Whether a stop between two others exceeds a limit on the detail, or leaves no time for the halts."""
+    profile, detail = tables.kind[vehicle, c.PROFILE], tables.detail
+    over = state.row[row, c.BUSY] + longer > tables.van[vehicle, c.MAX_BUSY]
+    for column in range(c.STAY):
+        detour = detail[profile, column, tail, point] + detail[profile, column, point, head]
+        detour -= detail[profile, column, tail, head] if state.row[row, c.STOPS] else 0.0
+        over |= state.row[row, c.DRIVEN + column] + detour > tables.van[vehicle, c.MAX_DRIVING + column]
+    return bool(over)
+
+
+@inlined
 def _keep(state: State, which: int, room: int, estimate: float, row: int, at: int, variant: int) -> None:
     """Put a place into a short list that is sorted by estimate."""
     option, rank = state.option, room - 1
@@ -131,6 +145,8 @@ def _scan(
                 added += van[vehicle, c.PER_DRIVING] * (longer - tables.stop[point, c.SERVICE])
             worst = state.option[which, room - 1, c.ESTIMATE]
             if (longer if hurry else added + per_duty * max(longer - waiting, min(longer, 0.0))) >= worst:
+                continue
+            if tables.detailed and _too_far(tables, state, row, vehicle, tail, point, head, longer):
                 continue
             new_duty = 0.0
             if len(tables.levels):

@@ -8,6 +8,7 @@ import math
 
 from roadroute.steiner.congestion import one_leg, one_leg_until
 from roadroute.steiner.engine import inlined
+from roadroute.steiner.search.halts import drive_leg
 from roadroute.steiner.search.ruin_recreate import columns as c
 from roadroute.steiner.search.ruin_recreate.state import State, Tables, imbalance, release
 from roadroute.steiner.search.waiting import first_start, last_start
@@ -297,6 +298,32 @@ def _hurry(tables: Tables, state: State, row: int, vehicle: int) -> float:
 
 
 @inlined
+def _keeps_to_detail(tables: Tables, state: State, row: int, vehicle: int) -> bool:
+    """Whether a loaded route keeps its windows, halts and limits when it is timed by the detail."""
+    kind, profile = tables.kind[vehicle, c.KIND], tables.kind[vehicle, c.PROFILE]
+    count, clocks, van, last = (
+        tables.kind[vehicle, c.HALTS],
+        state.driven,
+        tables.van,
+        state.lengths[c.TRIAL, row] - 1,
+    )
+    driven = covered = 0.0
+    for taken in range(count + 1):
+        clocks[taken] = math.inf if taken else van[vehicle, c.DEPART]
+    for at in range(1, last + 1):
+        tail, head = state.routes[c.TRIAL, row, at - 1], state.routes[c.TRIAL, row, at]
+        drive = tables.detail[profile, c.DRIVE, tail, head]
+        driven, covered = driven + drive, covered + tables.detail[profile, c.LENGTH, tail, head]
+        drive_leg(clocks, tables.halt, tables.halt_windows, kind, count, state.cargo, row, at - 1, drive)
+        for taken in range(count + 1 if at < last else 0):
+            start = first_start(tables.opens, tables.closes, head, clocks[taken])
+            clocks[taken] = start + tables.detail[profile, c.STAY, tail, head]
+    state.row[row, c.DRIVEN], state.row[row, c.COVERED] = driven, covered
+    within = driven <= van[vehicle, c.MAX_DRIVING] and covered <= van[vehicle, c.MAX_LENGTH]
+    return bool(within and clocks[count] <= van[vehicle, c.RETURN_BY])
+
+
+@inlined
 def measure(tables: Tables, state: State, row: int, vehicle: int) -> None:
     """Work out all that is known of a trial route, if this vehicle drives it."""
     routes, van, profile = state.routes, tables.van, tables.kind[vehicle, c.PROFILE]
@@ -321,10 +348,13 @@ def measure(tables: Tables, state: State, row: int, vehicle: int) -> None:
         )
         total += tables.late_cost * late if late else 0.0
         total = total if stops <= van[vehicle, c.MAX_STOPS] else math.inf
+    state.row[row, c.FULLNESS] = _load(tables, state, row, vehicle)
+    state.row[row, c.DRIVEN] = state.row[row, c.COVERED] = 0.0
+    if tables.detailed and stops and not _keeps_to_detail(tables, state, row, vehicle):
+        total = math.inf
     state.row[row, c.TOTAL], state.row[row, c.SPEND] = total, min(total, 1e18) + visits
     state.row[row, c.PRIZES], state.row[row, c.STOPS] = prizes, stops
     state.row[row, c.DISTANCE], state.row[row, c.DUTY] = distance, duty
-    state.row[row, c.FULLNESS] = _load(tables, state, row, vehicle)
     state.row[row, c.PENALTY] = imbalance(tables, state, min(duty, 1e18), stops)
     hurried = tables.two_legs and stops > 0 and total < math.inf
     state.row[row, c.HURRY] = (

@@ -43,6 +43,10 @@ class Tables(NamedTuple):
     intricate: bool  # an insertion's estimate can be wrong, so the best few are tried out
     best_effort: bool
     trimming: bool  # stops may have to be dropped after others were put in
+    detailed: bool
+    detail: Floats  # [profile, column, tail, head]
+    halt: Floats  # this and the next are ``Instance.halts``
+    halt_windows: Floats
 
 
 class State(NamedTuple):

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
+from roadroute.steiner.problem import lenient
 from roadroute.steiner.search.instance import NEVER, Instance, VehicleType
 from roadroute.steiner.search.leg_table import Extremes
 from roadroute.steiner.search.ruin_recreate import columns as c
@@ -71,7 +72,7 @@ def tables_of(instance: Instance, kinds: Ints, view: View) -> Tables:
         van=np.array([_van(types[kind]) for kind in kinds], dtype=float),
         kind=np.array(
             [
-                (kind, types[kind].profile, twin, types[kind].unloads, len(types[kind].breaks))
+                (kind, types[kind].profile, twin, types[kind].unloads, *_rests(types[kind]))
                 for kind, twin in zip(kinds, np.diff(kinds, prepend=-1) == 0, strict=True)
             ],
             dtype=np.int64,
@@ -87,9 +88,13 @@ def tables_of(instance: Instance, kinds: Ints, view: View) -> Tables:
         timed=instance.timed,
         two_legs=any(table.differ for table in legs),
         varying=varying,
-        intricate=varying or dated or bool(rules & {"break", "late_cost", "ready"}),
+        intricate=varying or dated or bool(rules & {"break", "late_cost", "ready", "detail"}),
         best_effort="best_effort" in rules,
         trimming=not instance.required.all() or "deliver_to" in rules,
+        detailed=bool(instance.details),
+        detail=np.stack(instance.details) if instance.details else np.zeros((1, 1, 1, 1)),
+        halt=instance.halts[0],
+        halt_windows=instance.halts[1],
     )
 
 
@@ -106,13 +111,13 @@ def blank_state(tables: Tables, seed: int) -> State:
         dial=np.zeros(8),
         mark=mark,
         note=np.ones((size, 3)),
-        row=np.zeros((vehicles + 1, 12)),
+        row=np.zeros((vehicles + 1, 14)),
         slot=np.zeros((vehicles + 1, width, 8)),
         cargo=np.zeros((vehicles + 1, width, units, 3)),
         touched=np.ones(vehicles, dtype=bool),
         nearby=np.ones(vehicles, dtype=bool),
-        option=np.zeros((2, PLACES_TRIED, 4)),
-        driven=np.zeros(tables.rest.shape[1]),
+        option=np.zeros((2, PLACES_TRIED * (1 + tables.detailed), 4)),
+        driven=np.zeros(max(tables.rest.shape[1], tables.halt.shape[1] + 1)),
     )
 
 
@@ -124,7 +129,14 @@ def _viewed(legs: Extremes, view: View) -> Extremes:
 def _van(kind: VehicleType) -> tuple[float, ...]:
     shift = kind.depart, -np.inf if kind.depart_by is None else kind.depart_by, kind.return_by
     limits = kind.max_stops, kind.max_distance, kind.max_duty
-    return *shift, kind.fixed_cost, *kind.rates, *limits, -1.0 if kind.reload is None else kind.reload
+    vehicle, reload = kind.vehicle, -1.0 if kind.reload is None else kind.reload
+    busy = kind.return_by - kind.depart - sum(halt.duration for halt in vehicle.halts)
+    detailed = lenient(vehicle.max_driving), lenient(vehicle.max_length), busy
+    return *shift, kind.fixed_cost, *kind.rates, *limits, reload, *detailed
+
+
+def _rests(kind: VehicleType) -> tuple[int, int]:
+    return len(kind.breaks), len(kind.vehicle.halts)
 
 
 def _stop_columns(instance: Instance) -> Floats:

@@ -1,0 +1,1 @@
+"""VROOM's request in, and VROOM's answer out."""
