@@ -7,7 +7,7 @@ from roadroute.errors import InputError
 from roadroute.steiner.checker import Violation
 from roadroute.vroom.request import LAST, PER_HOUR, Break, Request, Spot, Step, Task, Vehicle
 from roadroute.vroom.timetable import Slot, Span, arrivals, start_times, violation
-from roadroute.vroom.travel import Travel
+from roadroute.vroom.travel import Tables, Travel
 
 Json = dict[str, Any]
 _TOTALS = ("setup", "service", "duration", "waiting_time", "priority")
@@ -60,16 +60,7 @@ def route_answer(
     route |= _amounts(request, (task.delivery for task in tasks), (task.pickup for task in tasks))
     route |= {key: sum(row[key] for row in rows) for key in ("setup", "service", "waiting_time")}
     route |= {key: rows[-1][key] for key in ("duration", "distance")}
-    costs = vehicle.costs
-    if tables.costs is None:
-        driving = int(
-            route["duration"] * costs.per_hour / PER_HOUR + route["distance"] * costs.per_km / 1000 + 0.5
-        )
-    else:
-        driving = sum(tables.costs.item(stop.leg) for stop in stops if stop.leg)
-    route["cost"] = (
-        costs.fixed + driving + (route["setup"] + route["service"]) * costs.per_task_hour // PER_HOUR
-    )
+    route["cost"] = _cost(request, vehicle, tables, [stop.leg for stop in stops if stop.leg], route)
     missing = [{"cause": "missing_break"}] * (sum(slot.is_break for slot in slots) < len(vehicle.breaks))
     route |= {"priority": sum(task.priority for task in tasks), "steps": rows}
     route["violations"] = _summed(rows) + missing
@@ -98,6 +89,19 @@ def whole_answer(request: Request, travel: Travel, routes: list[Json]) -> Json:
     summary |= {key: sum(r[key] for r in routes) for key in [*_TOTALS, *["distance"] * travel.has_distances]}
     summary["violations"] = _summed(routes)
     return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
+
+
+def _cost(request: Request, vehicle: Vehicle, tables: Tables, legs: list[Span], route: Json) -> int:
+    """VROOM prices the rounded totals of a request that has a clock, and otherwise rounds the exact cost down."""
+    costs, metres = vehicle.costs, route["distance"]
+    if tables.costs is not None:
+        driving = sum(map(tables.costs.item, legs))
+    elif request.has_clock:
+        driving = int(route["duration"] * costs.per_hour / PER_HOUR + metres * costs.per_km / 1000 + 0.5)
+    else:
+        seconds = sum(map(tables.durations.item, legs))
+        driving = (seconds * vehicle.hourly + 360 * metres * costs.per_km) // (100 * PER_HOUR)
+    return int(costs.fixed + driving + (route["setup"] + route["service"]) * costs.per_task_hour // PER_HOUR)
 
 
 def _stops(request: Request, travel: Travel, vehicle: Vehicle, steps: Sequence[Step]) -> list[_Stop]:

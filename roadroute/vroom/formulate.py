@@ -85,8 +85,7 @@ def _arcs(
     drive, setting_up = seconds * vehicle.pace / 100, setup[head] * (place[tail] != place[head])
     stay = setting_up + service[head]
     if tables.costs is None:
-        per_hour = int(1 / vehicle.speed_factor * 100 * costs.per_hour + 0.5) / 100
-        cost = seconds * (per_hour / PER_HOUR) + metres * (costs.per_km / 1000)
+        cost = seconds * (vehicle.hourly / (100 * PER_HOUR)) + metres * (costs.per_km / 1000)
     else:
         cost = tables.costs[pairs].astype(float)
     time = (service + setup * (windowed & ~unsure))[tail] + drive + setting_up * ~windowed[head]

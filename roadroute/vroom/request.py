@@ -152,6 +152,11 @@ class Vehicle(_Part):
         """The hundredths of a second that it takes for each second of a matrix."""
         return int(1 / self.speed_factor * 100 + 0.5)
 
+    @property
+    def hourly(self) -> int:
+        """The hundredths that each hour of a matrix costs."""
+        return int(1 / self.speed_factor * 100 * self.costs.per_hour + 0.5)
+
 
 class Matrices(_Part):
     durations: Matrix = None
@@ -214,6 +219,11 @@ class Request(_Part):
                 Task("delivery", each.delivery, each.amount or none, none, each.skills, each.priority)
             )
         return tasks
+
+    @cached_property
+    def has_clock(self) -> bool:
+        shifts = any(v.breaks or v.time_window != ALWAYS[0] for v in self.vehicles)
+        return shifts or any(task.call.time_windows != ALWAYS for task in self.tasks)
 
     @cached_property
     def numbers(self) -> dict[tuple[str, int | None], int]:

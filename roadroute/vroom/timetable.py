@@ -2,7 +2,8 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -81,7 +82,7 @@ def _least_broken(slots: Sequence[Slot]) -> list[int] | None:
     A step's start less the time that must pass before it is its *shift*. Shifts never fall along a route,
     and the best lie where some step meets a limit. A break may start later by any part of its leg.
     """
-    elapsed = np.cumsum([0, *(one.stay + other.drive for one, other in zip(slots, slots[1:], strict=False))])
+    elapsed = np.cumsum([0, *(one.stay + other.drive for one, other in pairwise(slots))])
     slack = [leg * slot.is_break for slot, leg in zip(slots, _legs(slots), strict=True)]
     rows = list(zip(slots, elapsed.tolist(), slack, strict=True))
     shifts = np.unique(
@@ -93,7 +94,7 @@ def _least_broken(slots: Sequence[Slot]) -> list[int] | None:
         ]
     )
     # Complex numbers are ordered by their real part first: the violation, and then the length of the day.
-    totals, options = [], []
+    totals, options = list[Any](), []
     for slot, past, room in rows:
         first, last = (
             np.maximum(shifts + past, slot.bounds[0]),

@@ -21,7 +21,7 @@ class Tables(NamedTuple):
 
 
 class Travel:
-    """Places are numbered. Two spots are one place if they have one index, or without matrices one position."""
+    """Spots are one numbered place if they have one index, or without matrices one position."""
 
     def __init__(self, request: Request, place: Any, settings: Settings, geometry: bool) -> None:
         given = {v.profile: request.matrices.get(v.profile, Matrices()) for v in request.vehicles}
