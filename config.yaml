@@ -74,6 +74,17 @@ setup:
 # Lets windows be missed, at this cost for each minute.
 late_cost:
 
+# ---- Planning again ----------------------------------------------------------
+
+# An earlier plan to start from: its .json, .csv or .xlsx. Also written from.
+from_:
+
+# Of that plan. vehicles: each stop keeps its driver. order: its place too.
+keep:
+
+# What that plan had started by this time stays as it was.
+now:
+
 # ---- Solving -----------------------------------------------------------------
 
 # One of auto, scf, scf-basic, mcf, ts1, ts2, classical, stsptw, tsp-dfj, tsp-mtz, tsp-ts, tsp-scf,

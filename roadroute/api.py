@@ -70,6 +70,7 @@ def plan(place: Any, stops: Any, *, out: FilePath | Iterable[FilePath] = (), **o
         Files to save the plan to. Nothing is written without it.
     **options
         Any setting, such as ``model="scf"`` or ``return_by="17:00"``, and ``config``, a settings file.
+        To plan again, ``from_`` is an earlier `Plan`, its dict or its file, with ``keep`` and ``now``.
 
     Returns
     -------

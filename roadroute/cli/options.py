@@ -89,6 +89,11 @@ DAY = [
     _value("--cost-per-km", "COST", "With --minimize money or day.  [0.3]"),
     _value("--cost-per-hour", "COST", "Of driving with --minimize money, and of duty with day.  [25]"),
 ]
+CHANGING = [
+    _value("--from", "PLAN", "An earlier plan to start from: its .json, .csv or .xlsx."),
+    _value("--keep", "WHAT", "vehicles: each stop stays with its driver. order: only insert."),
+    _value("--now", "TIME", "What the earlier plan had started by then stays as it was."),
+]
 PLAN_OUTPUT = [
     _value(
         "--out", "FILE", ".html, .gpx, .geojson, .json, .csv, .xlsx or .txt. Repeatable.  [tour.html]", True
@@ -105,4 +110,4 @@ COMMON = [
     _switch("--json", "json", "Print the result as JSON, and nothing else."),
     _value("--config", "FILE", "Settings.  [./config.yaml, if there is one]"),
 ]
-PLANNING = (LIST, MODEL, SOLVING, TOUR, LIMITS, DAY, PLAN_OUTPUT, OFFLINE, COMMON)
+PLANNING = (LIST, MODEL, SOLVING, TOUR, LIMITS, DAY, CHANGING, PLAN_OUTPUT, OFFLINE, COMMON)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from roadroute.geo.trace import BackdropStreet
+from roadroute.itinerary.changes import Changes
 from roadroute.itinerary.route import Route
 from roadroute.itinerary.site import Skipped
 
@@ -27,6 +28,7 @@ class Solving:
     size_after: Mapping[str, int] | None = None
     bundled_licence: bool = False
     interrupted: bool = False
+    changes: Changes | None = None  # in a re-plan
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -33,7 +33,7 @@ def assemble(
     sites = [Site(*parts) for parts in zip(request.points, locations, roads.snaps, strict=True)]
     replays = sorted(result.replays, key=lambda done: done.route.vehicle)
     used = {done.route.vehicle for done in replays}
-    listed = input_order(problem, result)
+    listed = None if request.earlier else input_order(problem, result)
     solving = Solving(
         minimize="day" if request.settings.minimize == "day" else request.measure,
         goal=problem.goal,

@@ -10,6 +10,7 @@ from roadroute.errors import InputError, listing
 from roadroute.planning import timetable
 from roadroute.planning.vehicles import Roster, Vehicle
 from roadroute.settings import Settings
+from roadroute.steiner.problem import Former
 from roadroute.stops.day_columns import InForce, some
 from roadroute.stops.loads import BARE, parse_load
 from roadroute.stops.priorities import weigh
@@ -26,6 +27,11 @@ class Order:
     setup_s: float
     priority: float
     vehicles: frozenset[int] | None  # None if any may serve it
+    # In a re-plan:
+    call: tuple[int, int] | None = None  # its route and its place in the earlier plan
+    former: Former | None = None  # with times after midnight
+    aboard: int | None = None  # the vehicle that has left with its goods
+    passed: bool = False  # it is no stop, but where a vehicle was already heading
 
 
 def columns_in_force(roster: Roster, settings: Settings) -> InForce:

@@ -13,6 +13,9 @@ from roadroute.planning.formulate import formulate
 from roadroute.planning.horizon import first_period, plan_in_hours
 from roadroute.planning.placing import Job, Networks, load_networks, locate, put_on_streets
 from roadroute.planning.plan import Plan
+from roadroute.planning.replanning.comparing import with_changes
+from roadroute.planning.replanning.history import with_history
+from roadroute.planning.replanning.holding import held
 from roadroute.planning.request import Request
 from roadroute.progress import Listener, Progress, silent
 from roadroute.report.saving import check_outputs
@@ -40,6 +43,7 @@ def locate_with_networks(streets: StreetMap, request: Request, listener: Listene
 
 def cover(streets: StreetMap, jobs: Sequence[Job], listener: Listener) -> tuple[StreetMap, list[Job]]:
     """A map that is wide enough for jobs of one fleet, and the jobs with any warning that it is not."""
+    jobs = [with_history(job) for job in jobs]
     request, period = jobs[0].request, first_period(jobs[0])
     covering, doubts = streets.wide_enough(
         [at for job in jobs for at in job.locations],
@@ -55,7 +59,7 @@ def plan_on(networks: Networks, job: Job, listener: Listener = silent) -> Plan:
     listener(Progress("Putting the stops on the streets"))
     job, roads = put_on_streets(networks, job)
     request, settings = job.request, job.request.settings
-    problem = formulate(request, roads)
+    problem = held(formulate(request, roads), request)
 
     listener(Progress("Solving"))
     run = Run(settings.time_limit, settings.solver, settings.reduce, listener)
@@ -68,7 +72,7 @@ def plan_on(networks: Networks, job: Job, listener: Listener = silent) -> Plan:
         if way_out and any(stop.label in str(error) for stop in request.stops):  # it names stops left over
             raise SolverError(f"{error}\n{_TRY_DAY}") from None
         raise
-    return assemble(request, job.locations, roads, problem, result, run)
+    return with_changes(assemble(request, job.locations, roads, problem, result, run), request, result)
 
 
 def with_streets(plan: Plan, request: Request, streets: StreetMap, networks: Networks) -> Plan:

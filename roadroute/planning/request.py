@@ -13,6 +13,7 @@ from roadroute.geo.location import Location
 from roadroute.planning import timetable
 from roadroute.planning.orders import Order, columns_in_force, make_orders, order_warnings
 from roadroute.planning.references import References
+from roadroute.planning.earlier import Earlier, read_earlier
 from roadroute.planning.vehicles import Vehicle, make_roster
 from roadroute.settings import Settings
 from roadroute.settings.roads import MOTORISED, Profile
@@ -49,6 +50,7 @@ class Request:
     orders: tuple[Order, ...]
     units: tuple[str, ...]  # that the capacities are in; "" is that of the demand column
     unplaced: tuple[Unplaced, ...] = ()  # no longer among ``stops``
+    earlier: Earlier | None = None  # the plan to start from
 
     @cached_property
     def depots(self) -> tuple[Stop, ...]:
@@ -94,6 +96,7 @@ class Request:
         in_force = {
             "--minimize day": settings.minimize == "day",
             "--best-effort": settings.best_effort,
+            "--from": self.earlier is not None,
             "--balance": settings.balance,
             "--late-cost": settings.late_cost is not None,
             "--max-stops": any(vehicle.max_stops < math.inf for vehicle in fleet),
@@ -159,7 +162,7 @@ def make_request(stop_list: StopList, settings: Settings) -> Request:
         *order_warnings(stops, roster.vehicles, settings),
         *_idle_input(stops, orders, roster.vehicles, settings, measure),
     )
-    given = (stop_list.path, settings.vehicles, settings.address_book)
+    given = (stop_list.path, settings.vehicles, settings.address_book, settings.from_)
     files = tuple(path for path in given if isinstance(path, Path))
     request = Request(
         settings=settings,
@@ -174,6 +177,7 @@ def make_request(stop_list: StopList, settings: Settings) -> Request:
         columns=stop_list.columns,
         orders=orders,
         units=roster.units,
+        earlier=read_earlier(settings),
     )
     if settings.model != "auto":
         refuse_day_rules(request, f"The model {settings.model}")

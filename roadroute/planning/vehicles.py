@@ -8,7 +8,7 @@ from roadroute.planning import timetable
 from roadroute.settings import Settings
 from roadroute.settings.roads import MOTORISED, Mode, Profile
 from roadroute.settings.sizes import DIMENSIONS
-from roadroute.steiner.problem import Break
+from roadroute.steiner.problem import Break, UnderWay
 from roadroute.stops.day_columns import some
 from roadroute.stops.limits import BreakSpec
 from roadroute.stops.loads import BARE, Load, in_unit
@@ -40,6 +40,10 @@ class Vehicle:
     profile: Profile
     cost_per_km: float
     cost_per_hour: float
+    # In a re-plan:
+    under_way: UnderWay | None = None
+    stowed: tuple[float, ...] = ()  # the goods aboard for stops that are cancelled
+    withdrawn: bool = False  # it is there only for what it has done
 
     @property
     def mode(self) -> Mode:

@@ -10,7 +10,7 @@ from roadroute.clock import format_clock
 from roadroute.itinerary.record import Itinerary
 from roadroute.itinerary.route import Load, Pause, Route, Visit
 from roadroute.itinerary.site import Listed
-from roadroute.report import summary
+from roadroute.report import changes, summary
 from roadroute.report.columns import plain
 from roadroute.report.directions import Step, route_directions
 from roadroute.report.links import route_links
@@ -59,6 +59,7 @@ def as_dict(plan: Itinerary) -> dict[str, Any]:
         "interrupted": bool(plan.solving.interrupted),
         "unused_vehicles": list(plan.unused_vehicles),
         "columns": dict(plan.presentation.columns),
+        **({"changes": changes.as_dict(plan.solving.changes)} if plan.solving.changes else {}),
         "credit": summary.CREDIT,
     }
 

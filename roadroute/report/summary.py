@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from roadroute.itinerary.record import Itinerary
 from roadroute.itinerary.route import Route
 from roadroute.itinerary.site import Skipped
-from roadroute.report import lines, wording
+from roadroute.report import changes, lines, wording
 
 CREDIT = "Map data © OpenStreetMap contributors, ODbL"
 LICENCE = "Gurobi's bundled licence is not for production use; `solver: scip` avoids it."
@@ -103,7 +103,7 @@ def empty_roads(plan: Itinerary) -> str | None:
 def outcome(plan: Itinerary) -> list[str]:
     """The sentences that follow the totals."""
     sentences = bill(plan), lateness(plan), saving(plan), assurance(plan), empty_roads(plan)
-    return [text for text in sentences if text]
+    return [*filter(None, sentences), *changes.sentences(plan.solving.changes)]
 
 
 def _travel(plan: Itinerary, stops: int, part: Itinerary | Route) -> str:
@@ -113,7 +113,8 @@ def _travel(plan: Itinerary, stops: int, part: Itinerary | Route) -> str:
 
 def verdict(plan: Itinerary) -> str:
     if plan.status == "optimal":
-        return "proven optimal"
+        kept = plan.solving.changes and plan.solving.changes.constrained
+        return "proven optimal" + " given what was kept" * bool(kept)
     if plan.gap is None or not plan.gap < float("inf"):
         return "best found, not proven optimal"
     # A gap that is not closed must never read as 0.
@@ -210,7 +211,7 @@ def describe_size(size: Mapping[str, int]) -> str:
 def as_text(plan: Itinerary) -> str:
     """The plan in plain lines."""
     text = [*left_out(plan), f"{title(plan)}: {totals(plan)}; {verdict(plan)}"]
-    text += filter(None, [bill(plan), lateness(plan)])
+    text += filter(None, [bill(plan), lateness(plan), *changes.sentences(plan.solving.changes)])
     for route in plan.routes:
         if plan.presentation.fleet:
             text.append(f"{driver(route)}: {route_totals(plan, route)}")

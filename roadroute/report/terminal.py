@@ -47,7 +47,8 @@ def print_plan(plan: Itinerary, console: Console) -> None:
 
 def _method(plan: Itinerary) -> list[str]:
     text = [f"Solved for {summary.aim(plan)} (model {plan.model}, solver {plan.solver})."]
-    if plan.status != "optimal":
+    amended = plan.solving.changes and plan.solving.changes.constrained  # which ends when it stalls
+    if plan.status != "optimal" and (plan.solving.interrupted or not amended):
         ending = (
             "Interrupted before a proof."
             if plan.solving.interrupted

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from roadroute.errors import InputError, listing
+from roadroute.settings.changing import ChangeSettings
 from roadroute.settings.day import ALIASES, DaySettings
 from roadroute.settings.lists import ListSettings
 from roadroute.settings.output import OutputSettings
@@ -24,6 +25,7 @@ AnySection = TypeVar("AnySection", bound=Section)
 class Settings(
     TourSettings,
     DaySettings,
+    ChangeSettings,
     SolveSettings,
     ListSettings,
     RoadSettings,
@@ -60,7 +62,9 @@ def _unaliased(given: Mapping[str, Any]) -> dict[str, Any]:
         if values.get(name) in (None, [], ()):
             values[name] = value
         elif value:
-            raise InputError(f"{name} is set twice, once as {min(ALIASES.keys() & given)}.")
+            raise InputError(
+                f"{name} is set twice, once as {min(a for a in given if ALIASES.get(a) == name)}."
+            )
     return values
 
 

@@ -11,7 +11,7 @@ from roadroute.settings.section import Section
 from roadroute.settings.tour import optional_clock
 
 DAY_FLAGS = {"minimize": "day", "best_effort": True, "traffic": "typical"}  # make `day` of `plan`
-ALIASES = {"break": "breaks", "break_": "breaks"}  # the flag's own name is a keyword of Python
+ALIASES = {"break": "breaks", "break_": "breaks", "from": "from_"}  # these flags are keywords of Python
 
 
 def _text(value: object) -> str | None:

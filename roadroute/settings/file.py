@@ -8,7 +8,7 @@ import yaml
 from roadroute.errors import InputError
 
 FORMAT = 1
-_PATHS = ("address_book", "cache_dir", "vehicles")
+_PATHS = ("address_book", "cache_dir", "vehicles", "from", "from_")
 
 
 class _TextLoader(yaml.BaseLoader):

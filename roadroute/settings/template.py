@@ -3,6 +3,7 @@
 import json
 import textwrap
 
+from roadroute.settings.changing import ChangeSettings
 from roadroute.settings.day import DaySettings
 from roadroute.settings.file import FORMAT
 from roadroute.settings.lists import ListSettings
@@ -16,6 +17,7 @@ from roadroute.settings.traffic import TrafficSettings
 _SECTIONS: dict[str, type[Section]] = {
     "The tour": TourSettings,
     "The working day": DaySettings,
+    "Planning again": ChangeSettings,
     "Solving": SolveSettings,
     "Stop lists": ListSettings,
     "Rules of the road": RoadSettings,

@@ -314,6 +314,8 @@ class _Day:
         if index == RELOAD:
             start, late = self._clock, 0.0
             self._clock = max(start + (self._vehicle.reload or 0.0), self._ready.pop(0))
+            if (out := self._vehicle.under_way) and leg >= out.calls:
+                self._clock = max(self._clock, out.now)
         else:
             customer = self._problem.customers[index]
             start, late = self._start(index, self._route.windows[leg : leg + 1])

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from roadroute.errors import InfeasibleError, InputError, SolverError
 from roadroute.steiner.checker import Replay, WrongAnswer, replay
+from roadroute.steiner.kept import check_kept
 from roadroute.steiner.legs import TourLegs
 from roadroute.steiner.magnitudes import capped, scale_for, too_fine
 from roadroute.steiner.methods import search
@@ -12,6 +13,7 @@ from roadroute.steiner.one_vehicle import polish
 from roadroute.steiner.outcome import Outcome, Route, Visit
 from roadroute.steiner.prepare import prepare
 from roadroute.steiner.problem import Problem, tolerance
+from roadroute.steiner.replanning import replan
 from roadroute.steiner.result import Result, conclude, rounding_error, unproven
 from roadroute.steiner.run import Run
 from roadroute.steiner.scaling import Scale
@@ -44,6 +46,7 @@ def _checked(problem: Problem, model: str, run: Run, scale: Scale) -> Result:
         _hold_to_budget(prepared.given, routes[0], outcome, prepared.problem.goal == problem.goal)
     outcome = replace(outcome, omissions=prepared.omissions(outcome.omissions))
     replays = replay(prepared.given, routes)
+    check_kept(prepared.given, replays)
     if not problem.day_rules:
         replays = _tidied(prepared.given, replays)
     checked = replays
@@ -65,6 +68,8 @@ def _solve(problem: Problem, model: str, run: Run) -> Outcome:
         from roadroute.steiner.models import solve_model
 
         return solve_model(model, problem, run)
+    if "former" in problem.rules:
+        return replan(problem, run)
     if problem.day_rules:
         return search(problem, run)
     outcome = search(problem, run.share(_FLEET_SHARE) if problem.vehicles else run)

@@ -67,6 +67,35 @@ class Graph:
 
 
 @dataclass(frozen=True)
+class Former:
+    """Where an earlier plan had a customer, and how much of that is kept.
+
+    ``Customer.vehicles`` must name that vehicle alone unless the customer is free. Those held in *order*
+    keep it among themselves, whichever are left out. The *past* is served, in its trips, before all else.
+    """
+
+    vehicle: int
+    place: int  # in the vehicle's order
+    trip: int = 0  # how many reloads came before
+    hold: Literal["free", "vehicle", "order", "past"] = "free"
+    aboard: bool = False  # it cannot wait until after another reload
+    # The past is driven in the way that comes nearest to these.
+    arrive: float | None = None
+    start: float | None = None
+    rests: int | None = None  # breaks taken before the start
+
+
+@dataclass(frozen=True)
+class UnderWay:
+    """A vehicle that has a past."""
+
+    calls: int  # its customers and reloads in the past
+    loaded: float  # its trip takes no customer that is ready later
+    now: float  # no further trip leaves sooner
+    returning: bool = False  # its trip takes no more customers
+
+
+@dataclass(frozen=True)
 class Customer:
     """A stop. Several may share a node, the depot's included. Passing a node serves nobody."""
 
@@ -89,6 +118,7 @@ class Customer:
     priority: float = 0.0  # not negative
     vehicles: frozenset[int] | None = None  # the only ones that may serve it
     other_nodes: tuple[int, ...] = ()  # for the vehicles of profiles 1, 2 and so on
+    former: Former | None = None
 
     @property
     def demands(self) -> tuple[float, ...]:
@@ -157,6 +187,7 @@ class Vehicle:
     halts: tuple[Halt, ...] = ()
     max_driving: float = math.inf
     max_length: float = math.inf
+    under_way: UnderWay | None = None
 
     @property
     def capacities(self) -> tuple[float, ...]:
@@ -255,6 +286,7 @@ class Problem:
             "setup": any(c.setup for c in customers),
             "skills": any(c.vehicles is not None for c in customers),
             "detail": self.vehicles and self.graph.detail is not None,
+            "former": any(c.former for c in customers),
             "best_effort": self.best_effort,
             "balance": self.balance,
             "late_cost": self.late_cost is not None,

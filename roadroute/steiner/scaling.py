@@ -106,6 +106,8 @@ class Scale:
             ready=customer.ready * self.time,
             setup=customer.setup * self.time,
             priority=customer.priority * self.priority,
+            former=(was := customer.former)
+            and replace(was, arrive=_times(was.arrive, self.time), start=_times(was.start, self.time)),
         )
 
     def _vehicle(self, vehicle: Vehicle) -> Vehicle:
@@ -135,6 +137,8 @@ class Scale:
                 for halt in vehicle.halts
             ),
             max_driving=vehicle.max_driving * time,
+            under_way=(out := vehicle.under_way)
+            and replace(out, loaded=out.loaded * time, now=out.now * time),
         )
 
     def _restored_loads(self, amounts: tuple[float, ...]) -> tuple[float, ...]:

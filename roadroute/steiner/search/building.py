@@ -144,6 +144,7 @@ def _instance(problem: Problem, legs: Sequence[Found]) -> Instance:
         traces=tuple(found.trace for found in legs),
         congestion=problem.congestion if legs[0].delays else None,
         delays=tuple(found.delays for found in legs),
+        formers=tuple(point.former for point in points) if "former" in problem.rules else (),
     )
     if "detail" in instance.rules and (detail := problem.graph.detail) is not None:
         details = (np.array(Legs(problem.graph, nodes).all_sums(list(detail))) for nodes in places)
@@ -185,10 +186,12 @@ def _amounts(problem: Problem) -> Floats:
 
 def _types(problem: Problem) -> tuple[VehicleType, ...]:
     limited, profiles = {c.vehicles for c in problem.customers} - {None}, _profiles(problem)
+    driven = {c.former.vehicle for c in problem.customers if c.former}
     alike: dict[tuple[Vehicle, Any], list[int]] = {}
     for index, vehicle in enumerate(problem.fleet):
         skills = frozenset(allowed for allowed in limited if allowed and index in allowed)
-        alike.setdefault((replace(vehicle, name=""), skills), []).append(index)
+        own = index if index in driven else None  # drivers keep their routes, though vans are alike
+        alike.setdefault((replace(vehicle, name=""), (skills, own)), []).append(index)
     return tuple(
         VehicleType(
             tuple(members),

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner.congestion import Congestion
 from roadroute.steiner.pareto import Paths
-from roadroute.steiner.problem import Break, Vehicle, lenient
+from roadroute.steiner.problem import Break, Former, Vehicle, lenient
 from roadroute.steiner.search.leg_table import Extremes, Table, Trace, extremes_of, paths_of
 
 NEVER = 1e300  # a limit that is not set; finite, so that it can be mirrored, subtracted and multiplied by 0
@@ -93,6 +93,7 @@ class Instance:
     congestion: Congestion | None = None  # the tables then have the usual times, which prove nothing
     delays: tuple[tuple[Floats, ...], ...] = ()  # for each profile, of the cheapest legs and the quickest
     details: tuple[Floats, ...] = ()  # for each profile, the rows of ``Graph.detail`` as matrices
+    formers: tuple[Former | None, ...] = ()  # of each point, in a re-plan
 
     @property
     def size(self) -> int:
@@ -225,6 +226,30 @@ class Instance:
     @cached_property
     def leg_spend(self) -> Floats:
         return self.legs.cost + self.visit_cost[self.legs.head]
+
+    def former_stops(self, kind: int, *holds: str) -> list[int]:
+        """The points that this kind of vehicle had, and that are held in one of these ways, in order."""
+        own = (
+            (was.place, point)
+            for point, was in enumerate(self.formers)
+            if was and was.hold in holds and was.vehicle in self.types[kind].members
+        )
+        return [point for _, point in sorted(own)]
+
+    def with_reloads(self, kind: int, stops: Sequence[int]) -> list[int]:
+        """Former stops of one vehicle, with its start wherever it reloaded between them."""
+        calls, trip = list[int](), None
+        for point in stops:
+            was = self.formers[point]
+            assert was is not None
+            calls += [point] if trip in (None, was.trip) else [self.types[kind].start, point]
+            trip = was.trip
+        return calls
+
+    @cached_property
+    def pasts(self) -> list[list[int]]:
+        """For each kind of vehicle, the stops and reloads with which its route must begin."""
+        return [self.with_reloads(kind, self.former_stops(kind, "past")) for kind in range(len(self.types))]
 
     def served(self, points: Ints | Bools) -> list[int]:
         """The customers of these points."""

@@ -41,7 +41,7 @@ class Schedule(NamedTuple):
 class Broken(NamedTuple):
     """The first rule that an order breaks. ``clock`` stands for all that bear on its times and legs."""
 
-    rule: Literal["group", "skills", "stops", "after", "reload", "capacity", "clock", "budget"]
+    rule: Literal["group", "skills", "stops", "after", "reload", "capacity", "clock", "budget", "kept"]
 
     def __bool__(self) -> Literal[False]:
         return False
@@ -83,6 +83,8 @@ def schedule(
     served = np.append(route[0], route[1:-1][route[1:-1] != vehicle.start])
     if broken := _broken_rule(instance, route, served, kind):
         return Broken(broken)
+    if instance.formers and not _as_kept(instance, route[1:-1].tolist(), kind):
+        return Broken("kept")
     if instance.timed or instance.rules:
         timed = timed_schedule(instance, route.tolist(), kind, longest)
     else:
@@ -113,6 +115,8 @@ def is_plan(instance: Instance, routes: Sequence[Schedule]) -> bool:
     groups = instance.group[[p for route in routes for p in route.points[1:-1] if p != route.points[0]]]
     served, stops = np.bincount(groups, minlength=instance.size), instance.stops
     covered = "best_effort" in instance.rules or served[instance.group[stops[instance.required[stops]]]].all()
+    if instance.formers and {k for k, past in enumerate(instance.pasts) if past} - {r.kind for r in routes}:
+        return False
     return bool(covered and served.max() <= 1) and sum(route.spend for route in routes) <= instance.budget
 
 
@@ -153,6 +157,25 @@ def _keeps_to_detail(instance: Instance, route: Ints, kind: int) -> bool:
         if head != own.end:
             clocks = instance.starts(head, clocks) + stays[leg]
     return bool(clocks[-1] <= own.return_by)
+def may_follow_past(instance: Instance, kind: int, point: int, *, reloaded: bool) -> bool:
+    """Whether a vehicle can serve a stop on the trip that is under way, or else once it has ``reloaded``."""
+    out, was = instance.types[kind].vehicle.under_way, instance.formers[point]
+    if out is None:
+        return True
+    return not (was and was.aboard) if reloaded else not out.returning and instance.ready[point] <= out.loaded
+
+
+def _as_kept(instance: Instance, calls: list[int], kind: int) -> bool:
+    past, start, reloaded, place = instance.pasts[kind], instance.types[kind].start, False, -1
+    for point in calls[len(past) :]:
+        reloaded |= point == start
+        if point != start and not may_follow_past(instance, kind, point, reloaded=reloaded):
+            return False
+        if (was := instance.formers[point]) and was.hold == "order":
+            if was.place < place:
+                return False
+            place = was.place
+    return calls[: len(past)] == past
 
 
 def _in_order(instance: Instance, served: Ints) -> bool:
@@ -171,7 +194,7 @@ def timed_schedule(instance: Instance, points: list[int], kind: int, longest: fl
     timing = Timing(instance, kind, math.inf if exact else _MOST_LABELS)
     labels = []
     # The cheapest legs alone are far quicker to try, and mostly the best.
-    if not (all_known or exact):
+    if not (all_known or exact or instance.pasts[kind]):
         labels = _labels(instance, Timing(instance, kind, _MOST_LABELS, cheapest=True), points)
     hurrying_pays = instance.rules & {"max_distance", "late_cost"} or instance.balance == "hours"
     if not labels or (hurrying_pays and instance.all_extremes[vehicle.profile].differ):

@@ -10,6 +10,7 @@ Under traffic each leg is timed as it is driven after the soonest departure. Onl
 import math
 from collections.abc import Iterable, Iterator
 from itertools import repeat
+from operator import le
 from typing import Any, NamedTuple
 
 from roadroute.steiner.outcome import Pause
@@ -64,6 +65,7 @@ class Timing:
         self._paced = [rule for rule in self._kind.breaks if not rule.window]
         self._closes = [rule.window[1] for rule in self._timed if rule.window] + [math.inf]
         self._duty_counts = self._kind.counts_duty or instance.balance == "hours"
+        self._past = instance.pasts[kind]
 
     def start(self, first: int, ready: float, leave: float | None = None) -> list[Label]:
         """On leaving for this first stop, with goods that are ready by then; if given, at just this time."""
@@ -88,13 +90,32 @@ class Timing:
         instance, kind = self._instance, self._kind
         arrived = self._resting(self._driven(labels, tail, head), on_arrival=True)
         if ready is not None:
-            reload = kind.reload or 0.0
+            reload, out = kind.reload or 0.0, kind.vehicle.under_way
+            ready = max(ready, out.now) if out and tail not in self._past[:-1] else ready
             onward = (_held(_after(label, reload), ready, math.inf) for label in arrived)
             return self.front(label for label in onward if label)
         windows = list(
             enumerate(zip(instance.opens[head].tolist(), instance.due[head].tolist(), strict=True))
         )
-        return self.front(served for label in arrived for served in self._served(label, windows))
+        served = (served for label in arrived for served in self._served(label, windows))
+        return self.front(self._as_driven(list(served), tail, head) if head in self._past else served)
+
+    def _as_driven(self, labels: list[Label], tail: int, head: int) -> list[Label]:
+        """The past leaves no choice of legs or breaks: only those nearest to its record stay."""
+        instance, places = self._instance, self._instance.places[self._kind.profile]
+        was, setup = instance.formers[head], instance.setup.item(head) * (places[tail] != places[head])
+        assert was is not None
+
+        def astray(label: Label) -> tuple[float, ...]:
+            steps = label.steps()
+            parked = next(s.arrive for s in reversed(steps) if isinstance(s, Step) and s.point == head)
+            rests = sum(isinstance(step, Pause) for step in steps)
+            pairs = (rests, was.rests), (parked - setup, was.arrive), (label.clock, was.start)
+            return tuple(0.0 if then is None else abs(ours - then) for ours, then in pairs)
+
+        measured = [(astray(label), label) for label in labels]
+        least = min((off for off, _ in measured), default=())
+        return [label for off, label in measured if all(map(le, off, map(lenient, least)))]
 
     def finish(self, labels: Iterable[Label], tail: int) -> list[Label]:
         """On to the end. A break that was not taken must be spared by finishing in time."""

@@ -51,11 +51,12 @@ def solve(problem: Problem, run: Run) -> Outcome:
     if incumbent.routes is None:
         place_most(problem, incumbent, run)
     omitted = left_out(problem, incumbent, omissions) if problem.best_effort else {}
-    most_served = _most_served(incumbent) if problem.best_effort else None
-    return replace(incumbent.outcome(problem), omissions=omitted, most_served=most_served)
+    most = most_served(incumbent) if problem.best_effort else None
+    return replace(incumbent.outcome(problem), omissions=omitted, most_served=most)
 
 
-def _most_served(incumbent: Incumbent) -> int:
+def most_served(incumbent: Incumbent) -> int:
+    """No plan serves more compulsory stops."""
     instance = incumbent.instance
     _, required = shortfall(instance, [])
     if not incumbent.proven:

@@ -3,9 +3,10 @@
 import bisect
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +18,14 @@ from roadroute.steiner.search.building import pareto_instance
 from roadroute.steiner.search.incumbent import Incumbent, same_rank
 from roadroute.steiner.search.instance import NEVER, Instance
 from roadroute.steiner.search.leg_table import Extremes
-from roadroute.steiner.search.schedule import Cargo, shortfall
+from roadroute.steiner.search.schedule import Cargo, may_follow_past, shortfall
 from roadroute.steiner.search.timing import Label, Step, Timing
 
 MOST_STOPS = 10
 _MOST_LABELS = 1_500_000
 
-Routes = dict[int, list[Label]]  # finished labels, by the bits of the points served
+Routes = dict[int, list[Label]]  # finished labels, by the bits of the points served; 0 if it may stay unused
+Chains = Sequence[Sequence[int]]  # for each kind of vehicle, stops that it serves, and in this order
 
 
 class _GivingUp(Exception):
@@ -36,6 +38,7 @@ class _State(NamedTuple):
     cargo: Cargo
     ready: float  # no stop of this trip is ready later
     held: bool  # the first trip leaves at that time for a stop that it has yet to serve
+    reloaded: bool = False  # since its past, if it has one
 
 
 class _Choice(NamedTuple):
@@ -44,8 +47,11 @@ class _Choice(NamedTuple):
     routes: tuple[tuple[int, Label], ...]
 
 
-def prove(problem: Problem, incumbent: Incumbent, run: Run) -> None:
-    """Where pairs have several legs, an imaginary one as good as all gives a quick plan and bound first."""
+def prove(problem: Problem, incumbent: Incumbent, run: Run, chains: Chains = ()) -> None:
+    """Where pairs have several legs, an imaginary one as good as all gives a quick plan and bound first.
+
+    The caller vouches that some best plan, if there is any plan, keeps to the ``chains``.
+    """
     with suppress(_GivingUp, SolverError):
         if not incumbent.instance.complete:
             if not (instance := pareto_instance(problem, incumbent.instance, run)):
@@ -55,26 +61,31 @@ def prove(problem: Problem, incumbent: Incumbent, run: Run) -> None:
                 ideal = [
                     Extremes(legs.cost, legs.time, legs.cost, legs.time) for legs in instance.all_extremes
                 ]
-                _solve(replace(instance, table=ideal[0], other_tables=tuple(ideal[1:])), incumbent, run)
+                dream = replace(instance, table=ideal[0], other_tables=tuple(ideal[1:]))
+                if not any(instance.pasts):  # which is driven as it was, and not as well as can be
+                    _solve(dream, incumbent, run, chains)
         if not incumbent.proven:
-            _solve(incumbent.instance, incumbent, run)
+            _solve(incumbent.instance, incumbent, run, chains)
 
 
-def try_all(incumbent: Incumbent, run: Run) -> bool:
+def try_all(incumbent: Incumbent, run: Run, chains: Chains = ()) -> bool:
     """Under traffic the same enumeration is no proof. Says whether it gave the plan that it expected."""
     trial = Incumbent(incumbent.instance, run.part(quiet=True))
     with suppress(_GivingUp):
-        rank = _solve(trial.instance, trial, run)
+        rank = _solve(trial.instance, trial, run, chains)
         incumbent.take_from(trial, bounds=False)
         return same_rank(trial.rank, rank)
     return False
 
 
-def _solve(instance: Instance, incumbent: Incumbent, run: Run) -> tuple[float, ...]:
+def _solve(instance: Instance, incumbent: Incumbent, run: Run, chains: Chains) -> tuple[float, ...]:
     """Returns what the best plan leaves out."""
     cheapest = instance is incumbent.instance and instance.complete
-    timings = [Timing(instance, kind, cheapest=cheapest) for kind in range(len(instance.types))]
-    listed = [_list_routes(instance, kind, timing, run) for kind, timing in enumerate(timings)]
+    timings = [
+        Timing(instance, kind, cheapest=cheapest and not past) for kind, past in enumerate(instance.pasts)
+    ]
+    chains = chains or [instance.former_stops(kind, "past") for kind in range(len(timings))]
+    listed = [_list_routes(instance, kind, timing, run, chains) for kind, timing in enumerate(timings)]
     longest, best = math.inf, _choose(instance, timings, listed, math.inf, run)
     if best is None:
         incumbent.raise_bound(math.inf)
@@ -103,11 +114,21 @@ def _solve(instance: Instance, incumbent: Incumbent, run: Run) -> tuple[float, .
     return rank
 
 
-def _list_routes(instance: Instance, kind: int, timing: Timing, run: Run) -> Routes:
+def _list_routes(instance: Instance, kind: int, timing: Timing, run: Run, chains: Chains) -> Routes:
     vehicle, room = instance.types[kind], _MOST_LABELS
     stops = instance.stops[(instance.alive & instance.allowed[:, kind])[instance.stops]].tolist()
+    others = {stop for number, chain in enumerate(chains) if number != kind for stop in chain}
+    stops, owed = [stop for stop in stops if stop not in others], sum(1 << stop for stop in chains[kind])
     leaders = {stop: _bits(instance.before[:, stop]) for stop in stops}
     rivals = {stop: _bits(instance.group == instance.group[stop]) for stop in stops}
+    past, ordered = instance.pasts[kind], instance.former_stops(kind, "order")
+    reloading = {before for before, after in pairwise(past) if after == vehicle.start}
+    behind = sum(1 << stop for stop in past if stop != vehicle.start)
+    for stop in stops:
+        leaders[stop] |= 0 if stop in past else behind
+        rivals[stop] |= sum(1 << later for later in ordered[ordered.index(stop) :]) if stop in ordered else 0
+    for earlier, later in pairwise(chains[kind]):
+        leaders[later] = leaders.get(later, 0) | 1 << earlier
     readies = sorted({-math.inf, *(time for time in instance.ready[stops].tolist() if time > vehicle.depart)})
     ready_at = {
         stop: time if (time := instance.ready.item(stop)) > vehicle.depart else -math.inf for stop in stops
@@ -119,28 +140,33 @@ def _list_routes(instance: Instance, kind: int, timing: Timing, run: Run) -> Rou
         if not state.served:
             yield from ((state._replace(ready=ready, held=ready > -math.inf), None) for ready in readies)
             return
-        yield state, labels
-        for ready in readies if vehicle.reload is not None and not state.held else ():
-            fresh = _State(state.served, vehicle.start, state.cargo.reloaded(vehicle), ready, False)
+        if state.last not in reloading:
+            yield state, labels
+        free = not behind & ~state.served
+        may_reload = vehicle.reload is not None and not state.held and (free or state.last in reloading)
+        for ready in readies if may_reload else ():
+            cargo = state.cargo.reloaded(vehicle)
+            fresh = _State(state.served, vehicle.start, cargo, ready, False, free and bool(past))
             yield fresh, timing.extend(labels, state.last, vehicle.start, ready)
 
-    routes: Routes = defaultdict(list)
+    routes: Routes = defaultdict(list) if owed else defaultdict(list, {0: []})
     layer = {_State(0, vehicle.start, Cargo.empty(vehicle), -math.inf, False): list[Label]()}
     for _ in range(int(min(len(stops), vehicle.max_stops))):
         following: dict[_State, list[Label]] = defaultdict(list)
-        for (served, last, cargo, ready, held), labels in (
+        for (served, last, cargo, ready, held, reloaded), labels in (
             trip for entry in layer.items() for trip in trips(*entry)
         ):
             for stop in stops:
                 if served & rivals[stop] or leaders[stop] & ~served or ready_at[stop] > ready:
                     continue
+                if past and stop not in past and not may_follow_past(instance, kind, stop, reloaded=reloaded):
+                    continue
                 if loaded := cargo.serving(amounts[stop], vehicle):
                     onward = timing.extend(
                         timing.start(stop, ready) if labels is None else labels, last, stop
                     )
-                    following[
-                        _State(served | 1 << stop, stop, loaded, ready, held and ready_at[stop] < ready)
-                    ] += onward
+                    waiting = held and ready_at[stop] < ready
+                    following[_State(served | 1 << stop, stop, loaded, ready, waiting, reloaded)] += onward
                     room -= len(onward)
             if room < 0 or run.expired():
                 raise _GivingUp
@@ -153,7 +179,7 @@ def _list_routes(instance: Instance, kind: int, timing: Timing, run: Run) -> Rou
             delivered = all(
                 targets[s] < 0 or state.served >> targets[s] & 1 for s in stops if state.served >> s & 1
             )
-            if labels and delivered and not state.held:
+            if labels and delivered and not state.held and not owed & ~state.served:
                 routes[state.served] += timing.finish(layer[state], state.last)
     return routes
 
@@ -176,7 +202,8 @@ def _choose(
         for _ in range(min(len(instance.types[kind].members), count)):
             if run.expired():
                 raise _GivingUp
-            for served, (cost, chosen) in list(plans.items()):
+            earlier, plans = list(plans.items()), plans if 0 in routes else {}
+            for served, (cost, chosen) in earlier:
                 for more, (extra, number) in priced.items():
                     if not served & more and cost + extra < plans.get(served | more, (math.inf,))[0]:
                         plans[served | more] = cost + extra, (*chosen, (kind, routes[more][number]))

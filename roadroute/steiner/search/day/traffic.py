@@ -79,7 +79,10 @@ def _obstacles_at(problem: Problem, indices: list[int], level: float) -> dict[in
     # Another stop at the same door may spare one its setup.
     doors = {node for index in indices for node in problem.customers[index].nodes}
     kept = [i for i, c in enumerate(problem.customers) if problem.graph.direct or doors.intersection(c.nodes)]
-    alone = tuple(replace(problem.customers[index], after=(), deliver_to=None, group=None) for index in kept)
+    alone = tuple(
+        replace(problem.customers[index], after=(), deliver_to=None, group=None, former=None)
+        for index in kept
+    )
     part = replace(problem.at_level(level), customers=alone)
     found = omissions.obstacles(part, shortest_instance(part))
     return {kept[number]: why for number, why in found.items() if kept[number] in indices}

@@ -72,7 +72,7 @@ class _Core:
 
     def sketch(self, run: Run) -> None:
         turns = min(self._turns, 20 * len(self._instance.stops))
-        view = self._views()[0]
+        view = views_of(self._instance)[0]
         if self._number and self._search(view).would_wait(run, turns):  # the other core's sketch will do
             self._give_way(run.share(0.3), lambda: not self._incumbent.routes)
         else:
@@ -88,10 +88,10 @@ class _Core:
 
     def repair(self, draft: Orders, run: Run) -> None:
         if draft and not (run.expired() or RuinRecreate.awaited()):
-            self._search(self._views()[0]).descend(run.share(0.5), self._turns, draft, _WARM)
+            self._search(views_of(self._instance)[0]).descend(run.share(0.5), self._turns, draft, _WARM)
 
     def work(self, run: Run) -> None:
-        incumbent, views, idle = self._incumbent, self._views(), 0
+        incumbent, views, idle = self._incumbent, views_of(self._instance), 0
         if not self._number or (run.expired() and incumbent.routes is None):
             self.sketch(run)
         main = run.share(1 - _CLOSING_SHARE)
@@ -123,29 +123,6 @@ class _Core:
         weak = len(self._instance.stops) > _MOST_PYVRP_STOPS or "reload" in self._instance.rules
         return has_rules(self._instance) and not (weak or crowded)
 
-    def _views(self) -> list[View]:
-        instance = self._instance
-        if not any(legs.differ for legs in instance.all_extremes):
-            return ["cheap"]
-        if any(
-            sum(kind.rates[1:]) for kind in instance.types
-        ):  # the cheapest legs are then nearly the quickest
-            return (
-                ["cheap", "quick"]
-                if "max_distance" in instance.rules or instance.balance == "hours"
-                else ["cheap"]
-            )
-        hurried = (
-            instance.rules & {"max_duty", "break", "late_cost", "traffic"} or instance.balance == "hours"
-        )
-        return (
-            ["quick", "cheap"]
-            if hurried
-            else ["both", "cheap"]
-            if "max_distance" in instance.rules
-            else ["both"]
-        )
-
     def _search(self, view: View) -> RuinRecreate:
         if view not in self._searches:
             self._searches[view] = RuinRecreate(
@@ -157,6 +134,22 @@ class _Core:
         routes = self._incumbent.routes if warm else None
         draft = [(route.kind, route.points[1:-1]) for route in routes] if routes else None
         self._search(view).descend(run, turns, draft, _WARM if routes else 1.0)
+
+
+def views_of(instance: Instance) -> list[View]:
+    """The legs that ruin and recreate should try, the likeliest first."""
+    if not any(legs.differ for legs in instance.all_extremes):
+        return ["cheap"]
+    if any(sum(kind.rates[1:]) for kind in instance.types):  # the cheapest legs are then nearly the quickest
+        return (
+            ["cheap", "quick"]
+            if "max_distance" in instance.rules or instance.balance == "hours"
+            else ["cheap"]
+        )
+    hurried = instance.rules & {"max_duty", "break", "late_cost", "traffic"} or instance.balance == "hours"
+    return (
+        ["quick", "cheap"] if hurried else ["both", "cheap"] if "max_distance" in instance.rules else ["both"]
+    )
 
 
 def _iterate(instance: Instance, incumbent: Incumbent, seed: int, patience: int, run: Run) -> None:

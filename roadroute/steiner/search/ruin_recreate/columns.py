@@ -3,6 +3,7 @@
 # Tables.stop and Tables.link, by point
 PRIZE, VISIT_COST, SERVICE, SETUP, READY, PRIORITY, WEIGHT, RANK, SHARE = range(9)
 GROUP, REQUIRED, TARGET, DEPOT, FIRST_MEMBER, FIRST_LEADER = range(6)
+KEPT = 6  # a stop's place in an order that is kept, counted from 1
 # Tables.amount, by point and unit: what comes from the depot, what is collected, and the net gain of the rest
 DELIVERY, COLLECTION, GAIN = range(3)
 # Tables.van and Tables.kind, by vehicle
@@ -11,6 +12,8 @@ MAX_STOPS, MAX_DISTANCE, MAX_DUTY, RELOAD, MAX_DRIVING, MAX_LENGTH, MAX_BUSY = r
 KIND, PROFILE, TWIN, UNLOADS, BREAKS, HALTS = range(6)
 # Tables.detail, by profile
 DRIVE, LENGTH, STAY = range(3)
+# Tables.past, by kind of vehicle
+CALLS, LOADED, NOW, RETURNING = range(4)
 # Tables.rest, by kind of vehicle and break
 DURATION, OPENS, CLOSES, AFTER = range(4)
 

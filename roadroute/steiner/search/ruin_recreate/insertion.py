@@ -5,7 +5,7 @@ import math
 from roadroute.steiner.engine import inlined
 from roadroute.steiner.search.ruin_recreate import columns as c
 from roadroute.steiner.search.ruin_recreate.routes import jam, measure, window
-from roadroute.steiner.search.ruin_recreate.state import State, Tables, imbalance, splice, uniform
+from roadroute.steiner.search.ruin_recreate.state import State, Tables, imbalance, past_calls, splice, uniform
 
 FEW_VEHICLES = 6  # among more, those that pass near a stop are tried first
 
@@ -109,8 +109,20 @@ def _scan(
     distances, times, reload = tables.distance, tables.time, van[vehicle, c.RELOAD]
     duty, per_duty = min(state.row[row, c.PLAIN_DUTY], 1e18), van[vehicle, c.PER_DUTY]
     waiting, penalty = duty - min(state.row[row, c.BUSY], duty), imbalance(tables, state, duty, stops - 1)
+    kept, past, beyond = tables.link[point, c.KEPT], past_calls(tables, vehicle), length
+    first = max(first, past + 1)
+    for at in range(length - 2 if kept else 0, 0, -1):
+        other = tables.link[routes[c.TRIAL, row, at], c.KEPT]
+        if other > kept:
+            beyond = at + 1
+        elif other:
+            first = max(first, at + 1)
+    fetched = tables.stop[point, c.READY] > tables.past[tables.kind[vehicle, c.KIND], c.LOADED]
+    fetched |= tables.past[tables.kind[vehicle, c.KIND], c.RETURNING] > 0
     for variant in range(3 if reload >= 0 else 1):
-        for at in range(first, length):
+        for at in range(first, beyond):
+            if fetched and variant != c.RELOAD_BEFORE and slot[row, at - 1, c.TRIP] <= past:
+                continue
             tail, head = routes[c.TRIAL, row, at - 1], routes[c.TRIAL, row, at]
             if variant and tables.link[head if variant == c.RELOAD_AFTER else tail, c.DEPOT]:
                 continue

@@ -10,7 +10,7 @@ from roadroute.steiner.congestion import one_leg, one_leg_until
 from roadroute.steiner.engine import inlined
 from roadroute.steiner.search.halts import drive_leg
 from roadroute.steiner.search.ruin_recreate import columns as c
-from roadroute.steiner.search.ruin_recreate.state import State, Tables, imbalance, release
+from roadroute.steiner.search.ruin_recreate.state import State, Tables, imbalance, past_calls, release
 from roadroute.steiner.search.waiting import first_start, last_start
 
 
@@ -230,9 +230,17 @@ def _time(tables: Tables, state: State, row: int, vehicle: int) -> tuple[float, 
         point = routes[c.TRIAL, row, at]
         slot[row, at, c.OPENING] = ready
         ready = -math.inf if tables.link[point, c.DEPOT] else max(ready, tables.stop[point, c.READY])
+    past, kind, overdue = past_calls(tables, vehicle), tables.kind[vehicle, c.KIND], False
+    for at in range(1, last if past and tables.intricate else 0):
+        if tables.link[routes[c.TRIAL, row, at], c.DEPOT]:
+            overdue |= at <= past and slot[row, at, c.OPENING] > tables.past[kind, c.LOADED]
+            if at > past:
+                slot[row, at, c.OPENING] = max(slot[row, at, c.OPENING], tables.past[kind, c.NOW])
+        elif at == past + 1:
+            overdue |= tables.past[kind, c.RETURNING] > 0
     clock = max(van[vehicle, c.DEPART], slot[row, 0, c.OPENING])
     leave = van[vehicle, c.DEPART_BY] if van[vehicle, c.DEPART_BY] > -math.inf else clock
-    possible, elapsed, late, trip, jams = clock <= leave, 0.0, 0.0, 0, 0.0
+    possible, elapsed, late, trip, jams = clock <= leave and not overdue, 0.0, 0.0, 0, 0.0
     for at in range(last + 1):
         if at:
             tail, head = routes[c.TRIAL, row, at - 1], routes[c.TRIAL, row, at]

@@ -3,7 +3,15 @@
 from roadroute.steiner.engine import inlined
 from roadroute.steiner.search.ruin_recreate import columns as c
 from roadroute.steiner.search.ruin_recreate.routes import window
-from roadroute.steiner.search.ruin_recreate.state import State, Tables, below, is_open, release, uniform
+from roadroute.steiner.search.ruin_recreate.state import (
+    State,
+    Tables,
+    below,
+    is_open,
+    past_calls,
+    release,
+    uniform,
+)
 
 LONGEST_STRING = 10
 NEARBY = 24  # of the stops left out around the centre, so many are tried
@@ -19,7 +27,7 @@ def _cut(tables: Tables, state: State, vehicle: int, at: int) -> None:
     gap, barred = first + below(state, count), uniform(state) < 0.3
     for place in range(first, min(first + count + spared, stops + 1)):
         point = state.routes[c.TRIAL, vehicle, place]
-        if gap < place <= gap + spared or point < 0:
+        if gap < place <= gap + spared or point < 0 or place <= past_calls(tables, vehicle):
             continue
         if not tables.link[point, c.DEPOT]:
             release(tables, state, point)
@@ -95,6 +103,7 @@ def ruin(tables: Tables, state: State) -> None:
         ):
             _cut(tables, state, vehicle, at)
             strings -= 1
+            swapping &= at > past_calls(tables, vehicle)
             if swapping and 0 <= one != vehicle:
                 _swap_tails(state, one, first, vehicle, at)
                 strings = 0

@@ -32,6 +32,7 @@ class Tables(NamedTuple):
     capacity: Floats  # [vehicle, unit]
     allowed: Bools  # [kind, point]
     rest: Floats
+    past: Floats
     budget: float
     cost_weight: float
     late_cost: float  # infinite for hard windows
@@ -79,6 +80,12 @@ def uniform(state: State) -> float:
 @inlined
 def below(state: State, limit: float) -> int:
     return int(uniform(state) * limit)
+
+
+@inlined
+def past_calls(tables: Tables, vehicle: int) -> int:
+    """The last position of a route that cannot change."""
+    return int(tables.past[tables.kind[vehicle, c.KIND], c.CALLS])
 
 
 @inlined

@@ -80,6 +80,7 @@ def tables_of(instance: Instance, kinds: Ints, view: View) -> Tables:
         capacity=np.array([types[kind].capacities for kind in kinds]),
         allowed=np.ascontiguousarray(instance.allowed.T),
         rest=rests,
+        past=np.array([_past(kind) for kind in types], dtype=float),
         budget=float(instance.budget),
         cost_weight=instance.cost_weight,
         late_cost=float(instance.late_cost),
@@ -139,6 +140,11 @@ def _rests(kind: VehicleType) -> tuple[int, int]:
     return len(kind.breaks), len(kind.vehicle.halts)
 
 
+def _past(kind: VehicleType) -> tuple[float, ...]:
+    out = kind.vehicle.under_way
+    return (out.calls, out.loaded, out.now, out.returning) if out else (0, np.inf, -np.inf, False)
+
+
 def _stop_columns(instance: Instance) -> Floats:
     priority, required = instance.priority, instance.required
     # Required stops go in by priority and before optional ones, and every stop after its leaders.
@@ -155,12 +161,14 @@ def _stop_columns(instance: Instance) -> Floats:
 
 
 def _links(instance: Instance, depots: Ints) -> tuple[Ints, Ints]:
-    """A row for each point and one past the last, and the lists that its last two columns point into."""
+    """A row for each point and one past the last, and the lists that two of its columns point into."""
     alive = np.flatnonzero(instance.alive)
     members = alive[np.lexsort((-instance.priority[alive], instance.group[alive]))]
     followers, leaders = np.nonzero(instance.before.T)
     points = np.arange(instance.size + 1)
-    link = np.zeros((instance.size + 1, 6), dtype=np.int64)
+    link = np.zeros((instance.size + 1, 7), dtype=np.int64)
+    for point, was in enumerate(instance.formers):
+        link[point, c.KEPT] = was.place + 1 if was and was.hold in ("order", "past") else 0
     link[:-1, : c.DEPOT] = np.column_stack([instance.group, instance.required, instance.target])
     link[depots, c.DEPOT] = 1
     link[:, c.FIRST_MEMBER] = np.searchsorted(instance.group[members], points)
