@@ -56,7 +56,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=SEED)
     parser.add_argument("--seconds", type=float, default=60.0)
     options = parser.parse_args()
-    rows = [row for name in options.maps for row in measure(name, options.stops, options.seed, options.seconds)]
+    rows = [
+        row for name in options.maps for row in measure(name, options.stops, options.seed, options.seconds)
+    ]
     record("replanning", rows)
 
 

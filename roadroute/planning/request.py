@@ -11,9 +11,9 @@ from roadroute.choices import MOST_STOPS
 from roadroute.errors import InputError, listing
 from roadroute.geo.location import Location
 from roadroute.planning import timetable
+from roadroute.planning.earlier import Earlier, read_earlier
 from roadroute.planning.orders import Order, columns_in_force, make_orders, order_warnings
 from roadroute.planning.references import References
-from roadroute.planning.earlier import Earlier, read_earlier
 from roadroute.planning.vehicles import Vehicle, make_roster
 from roadroute.settings import Settings
 from roadroute.settings.roads import MOTORISED, Profile

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from roadroute.errors import InputError
 from roadroute.geo.location import Location
+from roadroute.planning.earlier import Call, Earlier, EarlierRoute
 from roadroute.planning.orders import Order, make_orders
 from roadroute.planning.placing import Job
-from roadroute.planning.earlier import Call, Earlier, EarlierRoute
 from roadroute.planning.replanning.matching import match_stops, match_vehicles
 from roadroute.planning.vehicles import Roster, Vehicle
 from roadroute.steiner.problem import Break, Former, UnderWay

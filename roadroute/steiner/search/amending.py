@@ -185,7 +185,9 @@ def _improved(incumbent: Incumbent, draft: list[tuple[int, list[int]]], run: Run
 def _without_trifles(incumbent: Incumbent, inserted: list[Schedule]) -> Incumbent:
     """A driver whose stops are the same keeps their order, unless another one saves enough to notice."""
     before = {(route.kind, *sorted(route.points)): route for route in inserted}
-    pairs = [(route, before.get((route.kind, *sorted(route.points)), route)) for route in incumbent.routes or ()]
+    pairs = [
+        (route, before.get((route.kind, *sorted(route.points)), route)) for route in incumbent.routes or ()
+    ]
     routes = [old if old.cost - new.cost < _TRIFLE * old.cost else new for new, old in pairs]
     calm = Incumbent(incumbent.instance, incumbent.run.part(quiet=True))
     calm.offer((route.kind, route.points[1:-1]) for route in routes)

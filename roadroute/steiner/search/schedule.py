@@ -157,6 +157,8 @@ def _keeps_to_detail(instance: Instance, route: Ints, kind: int) -> bool:
         if head != own.end:
             clocks = instance.starts(head, clocks) + stays[leg]
     return bool(clocks[-1] <= own.return_by)
+
+
 def may_follow_past(instance: Instance, kind: int, point: int, *, reloaded: bool) -> bool:
     """Whether a vehicle can serve a stop on the trip that is under way, or else once it has ``reloaded``."""
     out, was = instance.types[kind].vehicle.under_way, instance.formers[point]
