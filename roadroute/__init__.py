@@ -11,9 +11,10 @@ from roadroute.errors import InfeasibleError, InputError, RoadrouteError, Servic
 if TYPE_CHECKING:
     from roadroute.abstract.api import solve
     from roadroute.abstract.solution import Solution
-    from roadroute.api import Streets, load_streets, matrix, plan, plan_day, plan_many, solve_vroom
+    from roadroute.api import Streets, check, load_streets, matrix, plan, plan_day, plan_many, solve_vroom
     from roadroute.itinerary.route import Pause, Route, Visit
     from roadroute.itinerary.site import Site, Skipped
+    from roadroute.itinerary.violation import Violation
     from roadroute.planning.plan import Plan
     from roadroute.stops.stop import Stop
 
@@ -32,7 +33,9 @@ __all__ = [
     "SolverError",
     "Stop",
     "Streets",
+    "Violation",
     "Visit",
+    "check",
     "load_streets",
     "matrix",
     "plan",
@@ -52,6 +55,8 @@ _HOMES = {
     **dict.fromkeys(("Pause", "Route", "Visit"), "itinerary.route"),
     **dict.fromkeys(("Site", "Skipped"), "itinerary.site"),
     "Stop": "stops.stop",
+    "Violation": "itinerary.violation",
+    "check": "api",
 }
 
 if not TYPE_CHECKING:

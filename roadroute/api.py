@@ -109,6 +109,49 @@ def plan_day(place: Any, stops: Any, *, out: FilePath | Iterable[FilePath] = (),
     return plan(place, stops, out=out, **(options | defaults))
 
 
+def check(
+    place: Any,
+    plan: Any,
+    *,
+    compare: bool = False,
+    day: bool = False,
+    saved_terms: bool = True,
+    out: FilePath | Iterable[FilePath] = (),
+    **options: Any,
+) -> Plan:
+    """Time and price a plan as it stands, and list the rules that it breaks.
+
+    Parameters
+    ----------
+    place, out
+        As for `plan`.
+    plan : Plan, dict, path, list or (Geo)DataFrame
+        A plan, its ``to_dict()``, or the .xlsx, .csv or .json file that it was saved as, perhaps edited.
+        Or any stop list, in its row order, with a ``vehicle`` column if there is one.
+    compare : bool
+        Plan the same stops too, as the result's ``replanned``.
+    day : bool
+        Check on the terms of `plan_day`.
+    saved_terms : bool
+        Use the settings that the plan was made with, as far as it holds them.
+    **options
+        Any setting. These outrank the saved ones, which outrank a settings file.
+
+    Returns
+    -------
+    Plan
+        With its ``violations``. A broken rule raises no error.
+    """
+    from roadroute.planning.checking import check_plan
+    from roadroute.planning.given import read_given
+
+    outputs = [Path(path) for path in ([out] if isinstance(out, str | os.PathLike) else out)]
+    given = read_given(plan, options, lambda own: _unpack(place, own)[2], day=day, saved_terms=saved_terms)
+    found = check_plan(_unpack(place, options)[0], given, silent, outputs, compare)
+    save_all(found, outputs)
+    return found
+
+
 def load_streets(place: Any, **options: Any) -> Streets:
     """Load a place once, to plan on it many times.
 

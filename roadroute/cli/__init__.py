@@ -48,7 +48,7 @@ def main() -> None:
           roadroute plan "Vaduz, Liechtenstein" stops.csv
 
     \b
-    Exit codes: 0 a plan, 1 a bug, 2 bad input, 3 proven infeasible,
+    Exit codes: 0 a plan, 1 a bug, 2 bad input, 3 proven infeasible or a rule broken,
     4 a service failed, 5 the solver could not run or found nothing in time.
     """
 
@@ -114,6 +114,28 @@ def plan(place: str, stops: str | None, **flags: Any) -> None:
     from roadroute.cli.planning import run_plan
 
     run_plan(place, stops, flags)
+
+
+@main.command()
+@click.argument("place")
+@click.argument("file", metavar="PLAN")
+@click.option("--compare", is_flag=True, help="Plan the same stops too, and show both side by side.")
+@click.option("--day", is_flag=True, help="On the terms of roadroute day: paid hours and typical traffic.")
+@click.option(
+    "--saved-terms/--no-saved-terms", default=True, help="Use the settings that were saved with PLAN.  [on]"
+)
+@options.using(*options.PLANNING)
+def check(place: str, file: str, **flags: Any) -> None:
+    """Time and price a plan as it stands, and list the rules that it breaks.
+
+    PLAN is an .xlsx, .csv or .json file that roadroute saved, whose rows may since have been moved, added or
+    deleted. Or it is any stop list, in its row order, with a vehicle column if there is one. A workbook or
+    JSON file holds the settings that it was planned with, and flags outrank them. The exit code is 3 if a
+    rule is broken. For PLACE and the usage policies of the services, see roadroute plan --help.
+    """
+    from roadroute.cli.checking import run_check
+
+    run_check(place, file, flags)
 
 
 @main.command()

@@ -1,6 +1,7 @@
 """The flags of one command, sorted into settings, stops and what to do with the result."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ class Invocation:
     outputs: tuple[Path, ...]
     as_json: bool
     open_map: bool
+    options: Mapping[str, Any]  # the settings as flagged, and ``config``
 
 
 def read_flags(flags: dict[str, Any]) -> Invocation:
@@ -33,7 +35,7 @@ def read_flags(flags: dict[str, Any]) -> Invocation:
     flagged = frozenset(name for name, value in values.items() if value is not None and name != "config")
     if values["config"] is None and _DEFAULT_CONFIG.is_file():
         values["config"] = _DEFAULT_CONFIG
-    return Invocation(validate(Settings, gather(values)), flagged, stops, outputs, as_json, open_map)
+    return Invocation(validate(Settings, gather(values)), flagged, stops, outputs, as_json, open_map, values)
 
 
 def _columns(pairs: tuple[str, ...]) -> dict[str, str]:

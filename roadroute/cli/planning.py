@@ -1,6 +1,7 @@
 """The commands that work on real streets."""
 
 import webbrowser
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,9 @@ from roadroute.cli.streams import echo
 from roadroute.errors import InputError
 from roadroute.osm.cache import Cache
 from roadroute.planning.pipeline import make_plan
+from roadroute.planning.plan import Plan
 from roadroute.planning.request import make_request
-from roadroute.progress import Progress
+from roadroute.progress import Listener, Progress
 from roadroute.report.saving import save_all
 from roadroute.report.terminal import print_plan
 from roadroute.settings.day import DAY_FLAGS
@@ -52,13 +54,21 @@ def listed_stops(file: str | Path | None, call: Invocation) -> StopList:
 
 
 def _plan(place: str | Path, stops: str | Path | None, call: Invocation) -> None:
+    def make(listener: Listener, outputs: Sequence[Path]) -> Plan:
+        request = make_request(listed_stops(stops, call), call.settings)
+        return make_plan(place, request, listener, outputs)
+
+    present(make, call)
+
+
+def present(make: Callable[[Listener, Sequence[Path]], Plan], call: Invocation) -> Plan:
+    """Make a plan, then save, print and open it as the flags say."""
     outputs = list(call.outputs)
     maps = [path for path in outputs if path.suffix.lower() in (".html", ".htm")]
     if not outputs or (call.open_map and not maps):
         outputs.append(_DEFAULT_MAP)
     with showing_progress() as listener:
-        request = make_request(listed_stops(stops, call), call.settings)
-        plan = make_plan(place, request, listener, outputs)
+        plan = make(listener, outputs)
         listener(Progress("Saving"))
         written = save_all(plan, outputs)
     if call.as_json:
@@ -70,6 +80,7 @@ def _plan(place: str | Path, stops: str | Path | None, call: Invocation) -> None
         page = [*maps, _DEFAULT_MAP][0].expanduser().resolve()
         if not webbrowser.open(page.as_uri()):
             echo(f"No browser was found. Open {page} yourself.", err=True)
+    return plan
 
 
 def run_cache(flags: dict[str, Any]) -> None:

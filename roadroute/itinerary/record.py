@@ -8,6 +8,7 @@ from roadroute.geo.trace import BackdropStreet
 from roadroute.itinerary.changes import Changes
 from roadroute.itinerary.route import Route
 from roadroute.itinerary.site import Skipped
+from roadroute.itinerary.violation import Violation
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,6 +30,8 @@ class Solving:
     bundled_licence: bool = False
     interrupted: bool = False
     changes: Changes | None = None  # in a re-plan
+    terms: Mapping[str, object] = field(default_factory=dict)  # the settings that time and price it
+    checked: str | None = None  # of a given plan: where those come from, in words
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,6 +68,8 @@ class Itinerary:
     unused_vehicles: tuple[str, ...]
     solving: Solving
     presentation: Presentation
+    violations: tuple[Violation, ...] = ()
+    replanned: "Itinerary | None" = None
 
     @property
     def distance_m(self) -> float:

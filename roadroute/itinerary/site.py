@@ -106,7 +106,7 @@ class Skipped(Listed):
         Why, in words.
     cause : str
         ``"window"``, ``"capacity"``, ``"skills"``, ``"hours"``, ``"distance"``, ``"stops"``,
-        ``"unreachable"``, ``"not_found"``, ``"prize"`` or ``"group"``.
+        ``"unreachable"``, ``"not_found"``, ``"prize"`` or ``"group"``; in a checked plan, ``"unassigned"``.
     """
 
     reason: str

@@ -14,6 +14,7 @@ from roadroute.planning.mixed_roads import AnyRoads, MixedRoads
 from roadroute.planning.orders import why_nobody_may
 from roadroute.planning.plan import Plan
 from roadroute.planning.request import Request
+from roadroute.planning.terms import terms_of
 from roadroute.steiner.checker import Replay, Rest
 from roadroute.steiner.outcome import RELOAD, Omission
 from roadroute.steiner.problem import Problem, tolerance
@@ -28,12 +29,14 @@ def assemble(
     problem: Problem,
     result: Result,
     run: Run,
+    *,
+    compared: bool = True,
 ) -> Plan:
     """``locations`` and ``roads.snaps`` follow ``request.points``."""
     sites = [Site(*parts) for parts in zip(request.points, locations, roads.snaps, strict=True)]
     replays = sorted(result.replays, key=lambda done: done.route.vehicle)
     used = {done.route.vehicle for done in replays}
-    listed = None if request.earlier else input_order(problem, result)
+    listed = input_order(problem, result) if compared and not request.earlier else None
     solving = Solving(
         minimize="day" if request.settings.minimize == "day" else request.measure,
         goal=problem.goal,
@@ -49,6 +52,7 @@ def assemble(
         size_after=asdict(result.size_after) if result.size_after else None,
         bundled_licence=run.flags.bundled_licence,
         interrupted=run.flags.interrupted,
+        terms=terms_of(request.settings, request.specs),
     )
     served_by = {
         request.stops[service.customer].label: request.vehicles[done.route.vehicle].profile

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,7 +25,7 @@ class Plan(Itinerary):
     Attributes
     ----------
     status : str
-        ``"optimal"`` with a proof, else ``"feasible"``.
+        ``"optimal"`` with a proof, else ``"feasible"``; ``"broken"`` for a checked plan with violations.
     model, solver : str
         What found it.
     objective : float
@@ -40,9 +40,15 @@ class Plan(Itinerary):
         The stops left out.
     unused_vehicles : tuple of str
         The names of the vehicles that are not needed.
+    violations : tuple of Violation
+        The rules that a plan from `roadroute.check` breaks.
+    replanned : Plan or None
+        The same stops planned afresh, if the check was asked to compare.
     distance_m, drive_s : float
         Totals over all routes.
     """
+
+    replanned: Plan | None = field(default=None, kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result that ``--json`` prints, as plain values that are strict JSON."""

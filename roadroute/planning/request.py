@@ -22,6 +22,7 @@ from roadroute.steiner.problem import Window
 from roadroute.stops.day_columns import read_day_columns
 from roadroute.stops.reading import settle_depot
 from roadroute.stops.stop import Stop, StopList
+from roadroute.stops.vehicles import VehicleSpec
 
 
 class Unplaced(NamedTuple):
@@ -51,6 +52,7 @@ class Request:
     units: tuple[str, ...]  # that the capacities are in; "" is that of the demand column
     unplaced: tuple[Unplaced, ...] = ()  # no longer among ``stops``
     earlier: Earlier | None = None  # the plan to start from
+    specs: tuple[VehicleSpec, ...] = ()  # the vehicles as given, unless they are only counted
 
     @cached_property
     def depots(self) -> tuple[Stop, ...]:
@@ -140,9 +142,9 @@ def check_count(stop_list: StopList) -> None:
         raise InputError(f"There are {len(stop_list.stops):,} stops, and one plan takes {MOST_STOPS:,}.")
 
 
-def make_request(stop_list: StopList, settings: Settings) -> Request:
+def make_request(stop_list: StopList, settings: Settings, specs: tuple[VehicleSpec, ...] = ()) -> Request:
     check_count(stop_list)
-    roster = make_roster(settle_depot(stop_list, True).stops[0], settings)
+    roster = make_roster(settle_depot(stop_list, True).stops[0], settings, specs)
     split = int(roster.first_stop_is_depot)
     stop_list = settle_depot(stop_list, roster.first_stop_is_depot)
     stop_list = read_day_columns(stop_list, split, columns_in_force(roster, settings))
@@ -178,6 +180,7 @@ def make_request(stop_list: StopList, settings: Settings) -> Request:
         orders=orders,
         units=roster.units,
         earlier=read_earlier(settings),
+        specs=roster.specs,
     )
     if settings.model != "auto":
         refuse_day_rules(request, f"The model {settings.model}")

@@ -61,12 +61,16 @@ class Roster:
     first_stop_is_depot: bool
     units: tuple[str, ...]  # those that some capacity is in
     warnings: tuple[str, ...]
+    specs: tuple[VehicleSpec, ...] = ()  # as given; none where the vehicles are only counted
 
 
-def make_roster(first_stop: Stop, settings: Settings) -> Roster:
+def make_roster(first_stop: Stop, settings: Settings, specs: tuple[VehicleSpec, ...] = ()) -> Roster:
     """What a vehicles file leaves open comes from the settings, and the depot from the first stop."""
     warnings: list[str] = []
-    if isinstance(settings.vehicles, int | None):
+    named = bool(specs) or not isinstance(settings.vehicles, int | None)
+    if specs:  # in place of those of the settings
+        fleet = True
+    elif isinstance(settings.vehicles, int | None):
         count = settings.vehicles or 1
         specs = tuple(VehicleSpec(f"Vehicle {number}") for number in range(1, count + 1))
         fleet = count > 1
@@ -101,7 +105,7 @@ def make_roster(first_stop: Stop, settings: Settings) -> Roster:
         warnings += _depot_warnings(first_stop)
     if settings.depot is not None and not needs_depot:
         warnings.append("The depot is not used, since every vehicle has a start of its own.")
-    return Roster(tuple(vehicles), fleet, from_list, units, tuple(warnings))
+    return Roster(tuple(vehicles), fleet, from_list, units, tuple(warnings), specs if named else ())
 
 
 def _parse_depot(text: str, setting: str) -> Stop:

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import asdict
 from typing import Any
 
@@ -10,8 +11,8 @@ from roadroute.clock import format_clock
 from roadroute.itinerary.record import Itinerary
 from roadroute.itinerary.route import Load, Pause, Route, Visit
 from roadroute.itinerary.site import Listed
-from roadroute.report import changes, summary
-from roadroute.report.columns import plain
+from roadroute.report import changes, findings, summary
+from roadroute.report.columns import own_row, plain
 from roadroute.report.directions import Step, route_directions
 from roadroute.report.links import route_links
 
@@ -60,8 +61,23 @@ def as_dict(plan: Itinerary) -> dict[str, Any]:
         "unused_vehicles": list(plan.unused_vehicles),
         "columns": dict(plan.presentation.columns),
         **({"changes": changes.as_dict(plan.solving.changes)} if plan.solving.changes else {}),
+        "terms": deepcopy(dict(plan.solving.terms)),
+        **(_findings(plan) if plan.solving.checked else {}),
         "credit": summary.CREDIT,
     }
+
+
+def _findings(plan: Itinerary) -> dict[str, Any]:
+    violations = [
+        {"stop": each.stop, "vehicle": each.vehicle, "rule": each.rule, "by": _figure(each.by, 6)}
+        | {"unit": each.unit, "row": each.at and plain(each.at.row), "reason": each.reason}
+        for each in plan.violations
+    ]
+    if plan.replanned is None:
+        return {"violations": violations}
+    sides = {"given": findings.figures(plan), "planned": findings.figures(plan.replanned)}
+    comparison = {side: {name: round(n, 6) for name, n in own.items()} for side, own in sides.items()}
+    return {"violations": violations, "comparison": comparison, "replanned": as_dict(plan.replanned)}
 
 
 def render(plan: Itinerary) -> bytes:
@@ -164,6 +180,7 @@ def _site(site: Listed) -> dict[str, Any]:
         "prize": plain(site.prize),
         "demand": plain(site.demand),
         "columns": {column: plain(value) for column, value in site.columns.items()},
+        **({} if site.stop.source else {"given": {k: plain(v) for k, v in own_row(site.stop).items()}}),
     }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from roadroute.itinerary.record import Itinerary
 from roadroute.itinerary.route import Route
 from roadroute.itinerary.site import Skipped
-from roadroute.report import changes, lines, wording
+from roadroute.report import changes, findings, lines, wording
 
 CREDIT = "Map data © OpenStreetMap contributors, ODbL"
 LICENCE = "Gurobi's bundled licence is not for production use; `solver: scip` avoids it."
@@ -103,7 +103,7 @@ def empty_roads(plan: Itinerary) -> str | None:
 def outcome(plan: Itinerary) -> list[str]:
     """The sentences that follow the totals."""
     sentences = bill(plan), lateness(plan), saving(plan), assurance(plan), empty_roads(plan)
-    return [*filter(None, sentences), *changes.sentences(plan.solving.changes)]
+    return [*filter(None, [*sentences, findings.terms(plan)]), *changes.sentences(plan.solving.changes)]
 
 
 def _travel(plan: Itinerary, stops: int, part: Itinerary | Route) -> str:
@@ -112,6 +112,8 @@ def _travel(plan: Itinerary, stops: int, part: Itinerary | Route) -> str:
 
 
 def verdict(plan: Itinerary) -> str:
+    if plan.solving.checked:
+        return f"checked as given, {findings.count(plan)}"
     if plan.status == "optimal":
         kept = plan.solving.changes and plan.solving.changes.constrained
         return "proven optimal" + " given what was kept" * bool(kept)
@@ -130,7 +132,7 @@ def _ranks(plan: Itinerary) -> list[str]:
 
 def assurance(plan: Itinerary) -> str | None:
     """What the verdict covers, where the cost is not all that counts."""
-    if ranks := _ranks(plan):
+    if not plan.solving.checked and (ranks := _ranks(plan)):
         if plan.status == "optimal":
             last = {"cost": "the least cost", "prizes": "the most prizes", "profit": "the most profit"}
             return f"Proven at every level: {', then '.join([*ranks, last[plan.solving.goal]])}."
@@ -170,6 +172,9 @@ def cost(plan: Itinerary, value: float) -> str:
 def aim(plan: Itinerary) -> str:
     """What was optimized, with the figures that the totals do not give."""
     prizes = wording.amount(plan.solving.prizes)
+    if plan.solving.checked:
+        earned = f", for prizes of {prizes}" if plan.solving.goal != "cost" else ""
+        return f"the order given, at a cost of {cost(plan, plan.solving.cost)}{earned}"
     if plan.solving.goal == "prizes":
         return f"most prizes within the budget: {prizes}"
     if plan.solving.goal == "profit":
@@ -203,6 +208,40 @@ def saving(plan: Itinerary) -> str | None:
     return f"{verb} {cost(plan, abs(value))} ({percent}) {against} the order of the input{at_a_price}."
 
 
+def comparison(plan: Itinerary) -> list[tuple[str, str, str]]:
+    """The rows, header first, that set a checked plan beside the one planned afresh."""
+    if plan.replanned is None:
+        return []
+
+    def column(title: str, own: Itinerary) -> list[str]:
+        figures = findings.figures(own)
+        return [
+            title,
+            *(str(figures[name]) for name in ("stops", "vehicles")),
+            wording.distance(own.distance_m, plan.presentation.units),
+            wording.duration(own.duty_s),
+            cost(own, own.solving.cost),
+            *(str(figures[name]) for name in ("late_stops", "violations")),
+        ]
+
+    labels = [
+        "",
+        "Stops served",
+        "Vehicles",
+        "Distance",
+        "Hours on duty",
+        "Cost",
+        "Late stops",
+        "Rules broken",
+    ]
+    return list(zip(labels, column("As given", plan), column("Planned", plan.replanned), strict=True))
+
+
+def side_by_side(plan: Itinerary) -> list[str]:
+    rows = [f"{label:<13} {given:>12} {planned:>12}" for label, given, planned in comparison(plan)]
+    return [*rows, f"The new plan: {verdict(plan.replanned)}."] if plan.replanned else []
+
+
 def describe_size(size: Mapping[str, int]) -> str:
     text = "{variables:,} variables, {constraints:,} constraints ({nodes:,} nodes, {arcs:,} arcs)"
     return text.format_map(size)
@@ -210,7 +249,7 @@ def describe_size(size: Mapping[str, int]) -> str:
 
 def as_text(plan: Itinerary) -> str:
     """The plan in plain lines."""
-    text = [*left_out(plan), f"{title(plan)}: {totals(plan)}; {verdict(plan)}"]
+    text = [*findings.listed(plan), *left_out(plan), f"{title(plan)}: {totals(plan)}; {verdict(plan)}"]
     text += filter(None, [bill(plan), lateness(plan), *changes.sentences(plan.solving.changes)])
     for route in plan.routes:
         if plan.presentation.fleet:
@@ -218,7 +257,7 @@ def as_text(plan: Itinerary) -> str:
         for visit in route.sheet:
             late = visit.late_s and f" (LATE by {lines.late(visit)})"
             text.append(f"{visit.mark:>6}  {lines.time(visit)}  {lines.heading(visit)}{late or ''}")
-    return "\n".join(map(wording.one_line, text + remarks(plan)))
+    return "\n".join(map(wording.one_line, text + remarks(plan) + side_by_side(plan)))
 
 
 def remarks(plan: Itinerary) -> list[str]:

@@ -9,7 +9,7 @@ from rich.text import Text
 
 from roadroute.itinerary.record import Itinerary
 from roadroute.itinerary.route import Route, Visit
-from roadroute.report import lines, summary, wording
+from roadroute.report import findings, lines, summary, wording
 
 _NAME_WIDTH = 16  # with less room for names than this, a table gives way to lines
 
@@ -36,6 +36,10 @@ def print_plan(plan: Itinerary, console: Console) -> None:
             _say(console, remark, "yellow")
         console.print()
     colour = "green" if plan.status == "optimal" else "yellow"
+    if plan.solving.checked:
+        colour = "red" if plan.violations else "green"
+    for line in findings.listed(plan):
+        _say(console, line, "red")
     _say(console, f"{summary.totals(plan)}: {summary.verdict(plan)}", f"bold {colour}")
     if plan.skipped:
         _say(console, f"{summary.left_out_count(plan)}: see the top.", "yellow")
@@ -43,9 +47,13 @@ def print_plan(plan: Itinerary, console: Console) -> None:
         _say(console, line)
     for line in _method(plan):
         _say(console, line, "dim")
+    for line in summary.side_by_side(plan):
+        _say(console, line)
 
 
 def _method(plan: Itinerary) -> list[str]:
+    if plan.solving.checked:
+        return [f"Driven in {summary.aim(plan)}."]
     text = [f"Solved for {summary.aim(plan)} (model {plan.model}, solver {plan.solver})."]
     amended = plan.solving.changes and plan.solving.changes.constrained  # which ends when it stalls
     if plan.status != "optimal" and (plan.solving.interrupted or not amended):
@@ -68,7 +76,10 @@ def _method(plan: Itinerary) -> list[str]:
 
 
 def _print_route(plan: Itinerary, route: Route, console: Console) -> None:
-    rows = [_cells(plan, visit) for visit in route.sheet]
+    rows = [
+        _cells(plan, visit) | {"Broken": ", ".join(each.rule for each in findings.at(plan, route, visit))}
+        for visit in route.sheet
+    ]
     headers = [header for header in rows[0] if any(row[header] for row in rows)]
     widths = {header: max(len(header), *(len(row[header]) for row in rows)) for header in headers}
     widths["Stop"] = min(widths["Stop"], _NAME_WIDTH) if console.is_terminal else widths["Stop"]
@@ -90,7 +101,8 @@ def _print_route(plan: Itinerary, route: Route, console: Console) -> None:
         )
     for row in rows:
         table.add_row(
-            *(_text(console, row[header]) for header in headers), style="red" if row["Late"] else ""
+            *(_text(console, row[header]) for header in headers),
+            style="red" if row["Late"] or row["Broken"] else "",
         )
     console.print(table)
 

@@ -197,9 +197,12 @@ class Audit:
         free = held._replace(return_by=NEVER, max_duty=NEVER, max_distance=NEVER, vehicle=unlimited)
         # Keeping a limit at the price of a window would hide the cause behind its effect.
         attempts = [(self._instance, held), (self._instance, free), (self._soft, held), (self._soft, free)]
+        if kind.breaks:
+            free = free._replace(long_legs=True)
+            attempts += [(self._instance, free), (self._soft, free)]
         for count in range(len(kind.breaks) - 1, -1, -1):
             for rules in dict.fromkeys([kind.breaks[:count], kind.breaks[len(kind.breaks) - count :]]):
                 attempts += [(each, free._replace(breaks=rules)) for each in (self._instance, self._soft)]
-        for instance, own in attempts:
-            if instance is not self._instance or own is not kind:
-                yield replace(instance, types=tuple(own if k is kind else k for k in instance.types))
+        for instance, loose in attempts:
+            if instance is not self._instance or loose is not kind:
+                yield replace(instance, types=tuple(loose if k is kind else k for k in instance.types))

@@ -8,7 +8,7 @@ from roadroute.clock import DAY_S
 from roadroute.itinerary.record import Itinerary
 from roadroute.itinerary.route import Pause, Route, Visit
 from roadroute.itinerary.site import Listed, Skipped
-from roadroute.report import lines, summary, wording
+from roadroute.report import findings, lines, summary, wording
 from roadroute.report.columns import carried_row, free_names
 
 Row = dict[str, object]
@@ -20,6 +20,8 @@ def table(plan: Itinerary, routes: Sequence[Route], skipped: Sequence[Skipped] =
     left_out: list[tuple[Listed, Row]] = [
         (s, {"order": "skipped", **_found(s), "note": s.reason}) for s in skipped
     ]
+    for stop, ours in left_out:
+        ours["broken_rules"] = "; ".join(v.rule for v in plan.violations if v.at is stop.stop) or None
     # Stops that had to be served come first. Optional ones stay last, where released readers expect them.
     entries = left_out + entries if plan.solving.best_effort else entries + left_out
     own = [carried_row(site) for site, _ in entries]
@@ -40,7 +42,8 @@ def table(plan: Itinerary, routes: Sequence[Route], skipped: Sequence[Skipped] =
     ]
     back += ["found_lat", "found_lon", "matched", "precision", "note"]
     back += dict.fromkeys(column for _, ours in entries for column in ours if column.startswith("aboard"))
-    for rare in ("day", "late_min"):
+    back.append("broken_rules")
+    for rare in ("day", "late_min", "broken_rules"):
         if not any(ours.get(rare) for _, ours in entries):
             back.remove(rare)
     names = free_names(front + back, theirs, "plan_")
@@ -73,7 +76,7 @@ def _entries(plan: Itinerary, route: Route) -> list[tuple[Listed, Row]]:
             f"aboard_{unit}" if unit else "aboard": round(n, 6)
             for unit, n in lines.loads(plan, visit).items()
         }
-        row |= _found(visit)
+        row |= _found(visit) | {"broken_rules": findings.note(plan, route, visit) or None}
         if isinstance(visit, Pause):
             row["note"] = f"{lines.heading(visit)}, {lines.pause(visit)}"
         entries.append((visit, row))

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import json
 import re
 from collections.abc import Sequence
 
@@ -10,11 +11,12 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from roadroute.itinerary.record import Itinerary
-from roadroute.report import summary, wording
+from roadroute.report import findings, summary, wording
 from roadroute.report.columns import plain
 from roadroute.report.directions import route_directions
 from roadroute.report.exports.rows import order, table
 from roadroute.report.links import route_links
+from roadroute.stops.stop import TERM
 
 # Excel's limits, which it counts in UTF-16 units: an emoji takes two.
 _TITLE_UNITS = 31
@@ -31,6 +33,14 @@ def render(plan: Itinerary) -> bytes:
         reasons = [[skipped.stop.label, skipped.reason, skipped.cause] for skipped in plan.skipped]
         add_sheet(book, "Left out", [[count, "reason", "cause"], *reasons])
     add_sheet(book, "Plan", table(plan, plan.routes, plan.skipped))
+    if plan.violations:
+        broken = [
+            [v.stop, v.vehicle, v.rule, v.by and round(v.by, 3), v.unit, findings.sentence(plan, v)]
+            for v in plan.violations
+        ]
+        add_sheet(book, "Broken rules", [["stop", "vehicle", "rule", "by", "unit", "in words"], *broken])
+    if plan.replanned:
+        add_sheet(book, "Comparison", summary.comparison(plan))
     for route in plan.routes if plan.presentation.fleet else ():
         name = re.sub(r"[\\/*?:\[\]']", " ", f"{route.vehicle} {summary.driver(route)}")
         add_sheet(book, _cut(name, _TITLE_UNITS).strip(), table(plan, [route]))  # the number keeps it apart
@@ -66,6 +76,11 @@ def _summary(plan: Itinerary) -> list[list[object]]:
     for route in plan.routes:
         rows.append(["Route", f"{summary.driver(route)}: {summary.route_totals(plan, route)}"])
         rows += [[f"Google Maps, {link.first} to {link.last}", link.url] for link in route_links(route)]
+    for name, term in plan.solving.terms.items():  # a check reads them again
+        values = term if name == "fleet" and isinstance(term, list) else [term]
+        rows += [
+            [TERM + name, v if isinstance(v, str) else json.dumps(v, ensure_ascii=False)] for v in values
+        ]
     return [*rows, ["Credit", summary.CREDIT]]
 
 

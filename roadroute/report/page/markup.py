@@ -8,7 +8,7 @@ import jinja2
 from markupsafe import Markup
 
 from roadroute.itinerary.record import Itinerary
-from roadroute.report import lines, links, summary, wording
+from roadroute.report import findings, lines, links, summary, wording
 from roadroute.report.columns import plain
 from roadroute.report.directions import route_directions
 from roadroute.report.page import drawing, plane
@@ -69,5 +69,5 @@ def _template() -> jinja2.Template:
         undefined=jinja2.StrictUndefined,
     )
     environment.globals |= {"summary": summary, "wording": wording, "links": links, "drawing": drawing}
-    environment.globals |= {"lines": lines, "Timeline": Timeline, "row_id": row_id}
+    environment.globals |= {"lines": lines, "findings": findings, "Timeline": Timeline, "row_id": row_id}
     return environment.get_template("page.html")

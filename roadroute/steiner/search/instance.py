@@ -40,6 +40,7 @@ class VehicleType(NamedTuple):
     unloads: bool  # a reload also rids it of what it has collected
     profile: int  # its table of legs
     vehicle: Vehicle
+    long_legs: bool = False  # right after a break it may drive any one leg, against the rules
 
     @property
     def capacity(self) -> float:

@@ -218,7 +218,8 @@ class Timing:
                     elapsed += drive - usual
                 paced = tuple(so_far + drive for so_far in driven)
                 tired = any(
-                    so_far > lenient(rule.after) for so_far, rule in zip(paced, self._paced, strict=True)
+                    so_far > lenient(rule.after) and not (kind.long_legs and so_far - drive <= 1e-9)
+                    for so_far, rule in zip(paced, self._paced, strict=True)
                 )
                 if distance + length <= kind.max_distance and time < math.inf and not tired:
                     priced = cost + kind.rates[0] * length + kind.rates[1] * drive
