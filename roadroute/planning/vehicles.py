@@ -42,7 +42,7 @@ class Vehicle:
     cost_per_hour: float
     # In a re-plan:
     under_way: UnderWay | None = None
-    stowed: tuple[float, ...] = ()  # the goods aboard for stops that are cancelled
+    stowed: tuple[float, ...] = ()  # the goods aboard that it will not deliver
     withdrawn: bool = False  # it is there only for what it has done
 
     @property

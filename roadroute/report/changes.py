@@ -45,7 +45,12 @@ def _news(driver: DriverChanges) -> list[str]:
 
 
 def as_dict(changes: Changes) -> dict[str, Any]:
-    return {"keep": changes.keep, "now": _clock(changes.now_s), "vehicles": [*map(_driver, changes.drivers)]}
+    return {
+        "keep": changes.keep,
+        "now": _clock(changes.now_s),
+        "constrained": changes.constrained,
+        "vehicles": [*map(_driver, changes.drivers)],
+    }
 
 
 def _driver(driver: DriverChanges) -> dict[str, Any]:

@@ -108,8 +108,29 @@ def test_a_missing_van_keeps_its_past_and_gives_up_the_rest():
     old = day(*(stop | {"vehicle": "Ann"} for stop in ROUND), vehicles=vans("Ann", "Bo"))
     new = day(A, B, C, from_=old, now="08:05", keep="order", vehicles=vans("Bo"))
     assert (orders(new)["Ann"], sorted(orders(new)["Bo"])) == (["A"], ["B", "C"])
+    assert new.routes[-1].visits[0].load == old.routes[0].visits[0].load == 2
     assert "Ann: 1 stop done or under way; no longer available; gives" in str(new)
     assert min(route.depart for route in new.routes if route.name == "Bo") == "08:05:00"
+
+
+def test_what_is_aboard_stays_with_its_van():
+    def pinned(stops):
+        return [stop | {"vehicle": "Vehicle 2"} for stop in stops]
+
+    stops = [row("From", 300, demand=2, deliver_to="To", service=10), row("To", 1900, opens="12:00")]
+    stops.append(row("Parcel", 1800, demand=1, opens="12:00"))
+    options = {"vehicles": 2, "depart_by": "08:00"}
+    new = day(*stops, from_=day(*pinned(stops), **options), now="08:05", vehicles=2)
+    assert {name: sorted(own) for name, own in orders(new).items()} == {"Vehicle 2": ["From", "Parcel", "To"]}
+
+
+def test_collections_and_a_break_so_far_count():
+    stops = [row("A", 500, collect=2, service=20, closes="08:05"), row("B", 900, service=60)]
+    rules = {"capacity": 3, "breaks": "10min 08:20-08:25"}
+    old = day(*stops, **rules)
+    new = day(*stops, row("C", 700, collect=2), row("D", 600, collect=1), from_=old, now="09:00", **rules)
+    assert [stop.name for stop in new.skipped] == ["C"]
+    assert [rest.start for rest in new.routes[0].breaks] == [rest.start for rest in old.routes[0].breaks]
 
 
 @pytest.mark.parametrize("seed", range(16))

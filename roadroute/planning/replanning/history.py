@@ -109,7 +109,7 @@ class _History:
                     f"The shipment from {self._stops[index].title} is aboard {route.name}, which is missing. "
                     "It is planned to be picked up there again."
                 )
-        like = self._vehicles[0]
+        like, last_s = self._vehicles[0], _start_s(route.calls[done - 1])
         stand_in = replace(
             like,
             name=route.name,
@@ -119,12 +119,18 @@ class _History:
             max_stops=done,
             max_distance_m=math.inf,
             max_duty_s=math.inf,
-            breaks=(),
+            breaks=tuple(rule for rule in like.breaks if _was_taken(rule, route, last_s)),
             reload_s=(like.reload_s or 0.0) if route.calls[done - 1].trip else None,
             withdrawn=True,
         )
         self._vehicles.append(stand_in)
         self._record(number, len(self._vehicles) - 1, done, now_s)
+        for place, call in enumerate(route.calls):
+            if place >= done and call.trip == route.calls[done - 1].trip:
+                index = self._matches.get((number, place))
+                order = self._order_of(call.stop) if index is None else self._orders[index]
+                if _has_goods(order):
+                    self._stow(len(self._vehicles) - 1, order)
         gone = {self._matches.get((number, place)) for place in range(done)}
         self._after = [tuple(other for other in own if other not in gone) for own in self._after]
         if any(
@@ -186,7 +192,7 @@ class _History:
         return index
 
     def _stow(self, vehicle: int, order: Order) -> None:
-        """The goods of a cancelled stop stay aboard."""
+        """Goods that it will not deliver stay aboard."""
         van = self._vehicles[vehicle]
         stowed = tuple(map(sum, zip(order.demands, van.stowed or (0.0,) * len(order.demands), strict=True)))
         room = (max(most - amount, 0.0) for most, amount in zip(van.capacities, order.demands, strict=True))
@@ -288,8 +294,13 @@ def _from_now(rule: Break, route: EarlierRoute, now_s: float) -> Break:
     if rule.window is None:
         return rule
     opens, closes = rule.window
-    taken = any(opens - 1 <= at_s <= now_s for at_s in route.breaks_s)
-    return replace(rule, window=(now_s, closes)) if opens < now_s <= closes and not taken else rule
+    owed = opens < now_s <= closes and not _was_taken(rule, route, now_s)
+    return replace(rule, window=(now_s, closes)) if owed else rule
+
+
+def _was_taken(rule: Break, route: EarlierRoute, by_s: float) -> bool:
+    opens, closes = rule.window or (-math.inf, math.inf)
+    return any(opens - 1 <= at_s <= min(closes + 1, by_s) for at_s in route.breaks_s)
 
 
 def _waiting(van: Vehicle, now_s: float) -> Vehicle:
