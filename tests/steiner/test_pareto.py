@@ -8,10 +8,11 @@ from roadroute.errors import InfeasibleError, SolverError
 from roadroute.steiner import engine
 from roadroute.steiner.dispatch import solve_problem
 from roadroute.steiner.pareto import Fronts, fronts, trees, useful_arcs
-from roadroute.steiner.problem import Customer, Graph, Problem
+from roadroute.steiner.problem import Customer, Graph, Problem, Vehicle
 from roadroute.steiner.run import Run
 from tests.steiner.brute import _all_paths, brute_force, make_graph, random_problem
 from tests.steiner.search.windows.cases import mixed_problem
+from tests.steiner.test_fleet import star
 
 
 def points_of(problem):
@@ -131,7 +132,9 @@ def test_past_a_cap_paths_are_real_and_the_optimistic_ones_beat_all():
 @pytest.mark.parametrize("vans", [0, 2])
 def test_past_a_cap_bounds_hold_and_no_proof_is_false(vans):
     problems = [random_problem(seed, stops=4, windows=1, vehicles=vans) for seed in range(25)]
-    problems += [] if vans else [mixed_problem(seed, stops=4) for seed in range(60)]
+    # Its best paths are neither the cheapest nor the quickest, so it needs what the cap leaves out.
+    between = star(tuple(Customer(node, windows=((0, 8),)) for node in (1, 2, 3)), *[Vehicle("", 0, 0)] * 3)
+    problems += [between] if vans else [mixed_problem(seed, stops=4) for seed in range(60)]
     unproven = 0
     for problem in problems:
         if (best := brute_force(problem)) is None:

@@ -32,11 +32,11 @@ def withhold(monkeypatch):
     """After its first plan, an incumbent takes none that costs the given amount or less."""
     real, least = Incumbent.offer, [-math.inf]
 
-    def offer(incumbent, orders, longest=None):
+    def offer(incumbent, orders, longest=None, over=None):
         orders = list(orders)
-        routes = incumbent._schedules(orders, math.inf)
+        routes = incumbent._schedules(orders, math.inf, over)
         if incumbent.value == math.inf or (routes and routes[0].value > least[0] + 1e-6):
-            real(incumbent, orders, longest)
+            real(incumbent, orders, longest, over)
 
     monkeypatch.setattr(Incumbent, "offer", offer)
     return lambda cost: least.__setitem__(0, cost)
