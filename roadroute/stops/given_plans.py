@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from pathlib import Path
 from typing import Literal
 
@@ -93,6 +94,10 @@ def read_plan(source: object, settings: ListSettings) -> GivenPlan:
     if not rows:
         return _in_row_order(stops_of_table(table, settings, source.path), settings)
 
+    starts = list(accumulate(int(row.role == "start") for row in rows))
+    if starts[-1] > 1 and not any(row.vehicle for row in rows):  # a fleet that has lost its names
+        named = zip(rows, starts, strict=True)
+        rows = [r if r.role == "skipped" or not n else replace(r, vehicle=f"Vehicle {n}") for r, n in named]
     warnings: list[str] = []
     vehicles, originals = _vehicles(rows, warnings), _originals(rows)
     table.rows = [row for row in table.rows if originals.get(row.number, row.number) == row.number]

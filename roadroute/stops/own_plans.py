@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from roadroute.clock import DAY_S, parse_clock
 from roadroute.errors import InputError
@@ -27,6 +27,18 @@ _OURS = (
     "total_",
     "broken",
     *_MARKS,
+)
+_ALWAYS = (
+    *_MARKS,
+    "start",
+    "wait_min",
+    "leg_km",
+    "leg_miles",
+    "leg_min",
+    "total_km",
+    "total_miles",
+    "matched",
+    "note",
 )
 _TITLE_ROWS = 5  # the header may have been pushed down
 _ROUNDING = 0.0016  # of three distances that are each written to the metre
@@ -65,7 +77,28 @@ def plan_sheet(grids: Sequence[Grid]) -> str | None:
 
 
 def is_plan(grid: Grid) -> bool:
-    return any(_added([text_of(cell) for cell in row.cells]) for row in grid.rows[:_TITLE_ROWS])
+    headers = ({_unprefixed(text_of(cell)) for cell in row.cells} for row in grid.rows[:_TITLE_ROWS])
+    return any({"order", *_MARKS} <= header for header in headers)
+
+
+def as_written(table: Table) -> Table:
+    """With the plan's own columns back on both sides of the user's, if someone has moved them."""
+    names = list(map(_unprefixed, table.header))
+    if not {"order", "leg_min", *_MARKS} <= {*names}:
+        return table
+    # Of two columns with one name, ours is the one that made way.
+    ours = {names[c]: c for c in sorted(range(len(names)), key=lambda c: len(table.header[c]))}
+    back = [ours[name] for name in _ALWAYS if name in ours]
+    if ours["order"] < 2 and min(back) == ours["arrive"] and _added(table.header):
+        return table
+    fleet = sum(_role(row.cells[ours["order"]]) == "start" for row in table.rows) > 1
+    named = "vehicle" in ours and (fleet or ours["vehicle"] < ours["order"])
+    front = [ours["vehicle"], ours["order"]] if named else [ours["order"]]
+    back += [c for c, name in enumerate(names) if name.startswith(("aboard", "late_min", "broken_rules"))]
+    back += [ours["day"]] if ours.get("day", -1) > ours["arrive"] else []
+    columns = [*front, *(c for c in range(len(names)) if c not in (*front, *back)), *back]
+    rows = [Row(row.number, [row.cells[c] for c in columns]) for row in table.rows]
+    return replace(table, header=[table.header[c] for c in columns], rows=rows)
 
 
 def saved_rows(table: Table) -> list[SavedRow]:
@@ -176,7 +209,7 @@ def restore_list(table: Table) -> tuple[bool, Stop | None]:
 
 
 def _unprefixed(header: str) -> str:
-    header = header.strip().casefold()
+    header = "_".join(header.casefold().replace("-", " ").split())
     while header.startswith("plan_"):
         header = header.removeprefix("plan_")
     return header

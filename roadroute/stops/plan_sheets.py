@@ -8,7 +8,7 @@ from roadroute.errors import InputError
 from roadroute.stops.cells import text_of
 from roadroute.stops.grid import Grid, Row
 from roadroute.stops.headers import Lexicon
-from roadroute.stops.own_plans import SavedRow, is_plan, plan_sheet, saved_rows
+from roadroute.stops.own_plans import SavedRow, as_written, is_plan, plan_sheet, saved_rows
 from roadroute.stops.stop import TERM
 from roadroute.stops.table import Table, choose_table
 
@@ -16,9 +16,9 @@ from roadroute.stops.table import Table, choose_table
 def plan_table(grids: Sequence[Grid], lexicon: Lexicon, sheet: str | None) -> Table:
     """The table to follow. Raises InputError where the two were edited, and disagree."""
     whole = plan_sheet(grids) if sheet is None else None
-    table = choose_table(grids, lexicon, whole or sheet)
+    table = as_written(choose_table(grids, lexicon, whole or sheet))
     others = {
-        g.name: choose_table([g], lexicon, g.name)
+        g.name: as_written(choose_table([g], lexicon, g.name))
         for g in grids
         if whole not in (None, g.name) and is_plan(g)
     }

@@ -12,6 +12,8 @@ import pytest
 
 import roadroute
 from roadroute import InputError, Stop
+from roadroute.settings import Settings
+from roadroute.stops.given_plans import read_plan
 from tests.line import position, row, run, street, write_csv
 from tests.streets.maps import Map, about, at
 
@@ -252,6 +254,22 @@ def test_a_csv_as_a_spreadsheet_saves_it(book, separator, encoding, clock):
         )
     checked = roadroute.check(street(), "other.csv")
     assert (riders(checked), broken(checked)) == ({"Ann": "B", "Zoë": "CDA"}, [("window", "A", "Zoë")])
+
+
+@pytest.mark.parametrize(
+    ("change", "names"),
+    [
+        (lambda rows: [cells[::-1] for cells in rows], ["Ann", "Bob"]),
+        (lambda rows: [[cell.replace("_", " ").title() for cell in rows[0]], *rows[1:]], ["Ann", "Bob"]),
+        (lambda rows: [cells[1:] for cells in rows], ["Vehicle 1", "Vehicle 2"]),
+    ],
+)
+def test_columns_may_be_moved_respelt_or_lost(book, change, names):
+    rows = list(csv.reader(Path("p.csv").read_text("utf-8-sig").splitlines()))
+    with Path("other.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(change(rows))
+    assert riders(roadroute.check(street(), "other.csv")) == dict(zip(names, ["AB", "CD"], strict=True))
+    assert [route.name for route in read_plan("other.csv", Settings()).routes] == names
 
 
 def test_the_terms_are_those_saved_unless_flags_say_otherwise():
