@@ -92,7 +92,7 @@ def whole_answer(request: Request, travel: Travel, routes: list[Json]) -> Json:
 
 
 def _cost(request: Request, vehicle: Vehicle, tables: Tables, legs: list[Span], route: Json) -> int:
-    """VROOM prices the rounded totals of a request that has a clock, and otherwise rounds the exact cost down."""
+    """With a clock VROOM prices the rounded totals. Without one it rounds the exact cost down."""
     costs, metres = vehicle.costs, route["distance"]
     if tables.costs is not None:
         driving = sum(map(tables.costs.item, legs))

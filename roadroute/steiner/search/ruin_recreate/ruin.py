@@ -15,6 +15,7 @@ from roadroute.steiner.search.ruin_recreate.state import (
 
 LONGEST_STRING = 10
 NEARBY = 24  # of the stops left out around the centre, so many are tried
+HANDOVER = 0.05  # the chance, in a mixed fleet, that two vehicles exchange their routes
 
 
 @inlined
@@ -108,5 +109,12 @@ def ruin(tables: Tables, state: State) -> None:
                 _swap_tails(state, one, first, vehicle, at)
                 strings = 0
             one, first = vehicle, at
+    # No string moves a whole route to a vehicle that suits it better.
+    vehicles = len(state.touched)
+    if one >= 0 and tables.kind[0, c.KIND] != tables.kind[vehicles - 1, c.KIND] and uniform(state) < HANDOVER:
+        other = below(state, vehicles)
+        under_way = past_calls(tables, one) + past_calls(tables, other) > 0
+        if tables.kind[other, c.KIND] != tables.kind[one, c.KIND] and not under_way:
+            _swap_tails(state, one, 1, other, 1)
     for _ in range(NEARBY // 2):
         mark[tables.stops[below(state, count)], c.WANTED] = 1
