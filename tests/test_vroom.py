@@ -8,7 +8,7 @@ from pathlib import Path
 import polyline
 import pytest
 
-from benchmarks.vroom_requests import make_request
+from benchmarks.vroom_requests import make_request, with_steps
 from roadroute import InputError, solve_vroom
 from tests.line import position, run, street
 from tests.reference import ROOT
@@ -244,4 +244,6 @@ def test_a_small_request_is_solved_as_well_as_by_vroom(number):
     from benchmarks.vroom_parity import by_vroom, rank
 
     given = make_request(1, number, 5)
-    assert rank(solve_vroom(given, time_limit=10)) <= rank(by_vroom(given))
+    theirs = by_vroom(given)
+    assert rank(solve_vroom(given, time_limit=10)) <= rank(theirs)
+    assert rank(solve_vroom(with_steps(given, theirs), time_limit=10)) <= rank(theirs)

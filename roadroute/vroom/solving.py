@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -11,7 +12,7 @@ from roadroute.settings import Settings
 from roadroute.steiner.audit import Audited, audit
 from roadroute.steiner.checker import Replay, WrongAnswer
 from roadroute.steiner.dispatch import solve_problem
-from roadroute.steiner.problem import Problem
+from roadroute.steiner.problem import Former, Problem
 from roadroute.steiner.result import relative_gap
 from roadroute.steiner.run import Run
 from roadroute.vroom.answer import Json, route_answer, whole_answer
@@ -83,7 +84,13 @@ def _solve(problem: Problem, given: Audited, run: Run) -> tuple[Sequence[Replay]
             sum(done.cost for done in replays),
         )
 
-    result = solve_problem(problem, "auto", run)
+    formers = {
+        service.customer: Former(done.route.vehicle, place)
+        for done in given.replays
+        for place, service in enumerate(done.services)
+    }
+    customers = tuple(replace(c, former=formers.get(index)) for index, c in enumerate(problem.customers))
+    result = solve_problem(replace(problem, customers=customers), "auto", run)
     best = min(result.replays, given.replays, key=rank)
     if result.bound is None or rank(best)[:2] != rank(result.replays)[:2]:
         return best, None
