@@ -1,15 +1,19 @@
 """The streets around a tour, cut from the network only if a map is drawn."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from roadroute.arrays import Floats
 from roadroute.geo.sphere import M_PER_DEGREE
 from roadroute.geo.trace import BackdropStreet
-from roadroute.itinerary.route import Route
-from roadroute.itinerary.site import Site, Skipped
+from roadroute.itinerary.record import Itinerary
+from roadroute.itinerary.site import Site
+from roadroute.loading import StreetMap
+from roadroute.settings import Settings
 from roadroute.streets.network import Network
 
 _LEAST_MARGIN_M = 600
@@ -19,21 +23,27 @@ _MARGIN = 0.6  # of the tour's longer side, so that a wide or a tall window is f
 class Backdrop:
     """Iterates over the streets. Pickled, it holds just those and not the network."""
 
-    def __init__(self, network: Network, routes: Iterable[Route], skipped: Iterable[Skipped]) -> None:
+    def __init__(
+        self, streets: StreetMap, network: Network, settings: Settings, points: Callable[[], Floats]
+    ) -> None:
         self._network = network
-        self._routes = routes
-        self._skipped = skipped
+        self._points = points
+
+    @classmethod
+    def of(cls, streets: StreetMap, network: Network, settings: Settings, plan: Itinerary) -> "Backdrop":
+        return cls(streets, network, settings, partial(_points, plan))
+
+    @classmethod
+    def around(
+        cls, streets: StreetMap, network: Network, settings: Settings, points: Sequence[Sequence[float]]
+    ) -> "Backdrop":
+        """Before there is a plan: around (lon, lat) points, on a network that ``streets`` has loaded."""
+        return cls(streets, network, settings, lambda: np.array(points, dtype=float).reshape(-1, 2))
 
     def __iter__(self) -> Iterator[BackdropStreet]:
-        sites: list[Site] = [skipped.site for skipped in self._skipped if skipped.site]
-        lines = []
-        for route in self._routes:
-            sites += [route.start, *route.visits]
-            for leg in route.legs:
-                lines += [stretch.line for stretch in leg.stretches]
-        if not sites:
+        points = self._points()
+        if not len(points):
             return iter(())
-        points = np.vstack([[(site.snap.lon, site.snap.lat) for site in sites], *lines])
         low, high = points.min(axis=0), points.max(axis=0)
         degree_m = M_PER_DEGREE * np.array([math.cos(math.radians(low[1])), 1.0])
         margin = max(_LEAST_MARGIN_M, _MARGIN * float(((high - low) * degree_m).max())) / degree_m
@@ -41,3 +51,12 @@ class Backdrop:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return tuple, (list(self),)
+
+
+def _points(plan: Itinerary) -> Floats:
+    sites: list[Site] = [skipped.site for skipped in plan.skipped if skipped.site]
+    lines = []
+    for route in plan.routes:
+        sites += [route.start, *route.visits]
+        lines += [stretch.line for leg in route.legs for stretch in leg.stretches]
+    return np.vstack([np.reshape([(site.snap.lon, site.snap.lat) for site in sites], (-1, 2)), *lines])

@@ -80,7 +80,7 @@ def with_streets(plan: Plan, request: Request, streets: StreetMap, networks: Net
     presentation = replace(
         plan.presentation,
         place=streets.name,
-        backdrop=Backdrop(networks[request.profiles[0]], plan.routes, plan.skipped),
+        backdrop=Backdrop.of(streets, networks[request.profiles[0]], request.settings, plan),
         inputs=input_files(request, streets),
     )
     return replace(plan, presentation=presentation)

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from roadroute.itinerary.record import Itinerary
 from roadroute.itinerary.route import Pause, Visit
 from roadroute.report import wording
+from roadroute.report.columns import plain
+from roadroute.stops.stop import Stop
 
 
 def time(visit: Visit) -> str:
@@ -56,3 +58,11 @@ def notes(plan: Itinerary, visit: Visit) -> list[str]:
         "{} aboard": load(plan, visit),
     }
     return [label.format(text) for label, text in labelled.items() if text]
+
+
+def details(plan: Itinerary, stop: Stop) -> list[tuple[str, object]]:
+    """The user's cells that the line does not already show."""
+    cells = [(str(column), plain(value)) for column, value in stop.source.items()]
+    taken = plan.presentation.columns
+    shown = {taken.get(meaning) for meaning in ("name", "address", "lat", "lon", "opens", "closes")}
+    return [(column, value) for column, value in cells if column not in shown and value not in (None, "")]

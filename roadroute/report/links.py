@@ -1,4 +1,4 @@
-"""Google Maps links that cover a route, each starting where the one before ends."""
+"""Links to navigation apps: for one stop, or a chain of them that covers a route."""
 
 from dataclasses import dataclass
 from urllib.parse import urlencode
@@ -36,6 +36,19 @@ def route_links(route: Route) -> list[Link]:
 def link_to(site: Site, mode: str) -> str:
     """From wherever the driver is to one stop."""
     return _url(mode, destination=_position(site))
+
+
+def navigation(site: Site, mode: str) -> dict[str, str]:
+    """A link to one stop, by the name of each app. Waze is only for motor vehicles."""
+    position = _position(site)
+    flag = {"walk": "&dirflg=w", "bike": ""}.get(mode, "&dirflg=d")  # Apple documents none for bicycles
+    apps = {
+        "Google Maps": link_to(site, mode),
+        "Apple Maps": f"https://maps.apple.com/?daddr={position}{flag}",
+    }
+    if _TRAVEL_MODES[mode] == "driving":
+        apps["Waze"] = f"https://waze.com/ul?ll={position}&navigate=yes"
+    return apps
 
 
 def _position(site: Site) -> str:

@@ -1,6 +1,5 @@
 """Writing a plan's files: all of them or none, and never over an input."""
 
-import re
 from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
@@ -8,7 +7,6 @@ from pathlib import Path
 from roadroute import files
 from roadroute.files import FilePath
 from roadroute.itinerary.record import Itinerary
-from roadroute.report import summary
 
 # Each module has ``render(plan) -> bytes``, and is imported only when its format is asked for.
 _FORMATS = {
@@ -21,6 +19,8 @@ _FORMATS = {
     ".xlsx": "exports.workbook",
     ".txt": "exports.text_sheet",
 }
+# In a fleet each driver gets a file too, from ``render_route(plan, route) -> bytes``.
+_FOR_DRIVERS = {".gpx": "exports.gpx", ".html": "drivers", ".htm": "drivers"}
 
 
 def check_outputs(paths: Iterable[FilePath], inputs: Iterable[FilePath] = ()) -> None:
@@ -37,16 +37,11 @@ def save_all(plan: Itinerary, paths: Iterable[FilePath]) -> list[Path]:
     for path in targets:
         exporter = import_module(f"roadroute.report.{_FORMATS[path.suffix.lower()]}")
         contents[path] = exporter.render(plan)
-        if plan.presentation.fleet and path.suffix.lower() == ".gpx":
-            for route in plan.routes:
-                own = _drivers_file(path, route.vehicle, summary.driver(route))
-                contents[own] = exporter.render_route(plan, route)
+        if plan.presentation.fleet and (share := _FOR_DRIVERS.get(path.suffix.lower())):
+            from roadroute.report.drivers import drivers_file
+
+            render = import_module(f"roadroute.report.{share}").render_route
+            contents |= {drivers_file(path, route): render(plan, route) for route in plan.routes}
     check_outputs(contents, inputs)
     files.write_together(contents)
     return list(contents)
-
-
-def _drivers_file(path: Path, vehicle: int, name: str) -> Path:
-    words = re.findall(r"\w+", name.lower()[:40])
-    suffix = [] if words in ([str(vehicle)], ["vehicle", str(vehicle)]) else words
-    return path.with_stem("-".join([path.stem, str(vehicle), *suffix]))

@@ -31,9 +31,19 @@ def duration(seconds: float) -> str:
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
 
+def minute(seconds: float) -> int:
+    """The minute that a clock shows."""
+    return round(seconds) // 60
+
+
+def between(start_s: float, end_s: float) -> str:
+    """A duration that is the difference of the two times as they are shown."""
+    return duration(60 * (minute(end_s) - minute(start_s)) or end_s - start_s)
+
+
 def clock(seconds: float) -> str:
     """``08:04``, and ``00:30+1`` on the next day, as in a timetable."""
-    days, minutes = divmod(round(seconds) // 60, 24 * 60)
+    days, minutes = divmod(minute(seconds), 24 * 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f"{days:+}" if days else "")
 
 

@@ -12,12 +12,25 @@ import shapely
 from roadroute.arrays import Floats
 from roadroute.geo.trace import Stretch
 from roadroute.itinerary.record import Itinerary
-from roadroute.itinerary.route import Leg, Route, joined
+from roadroute.itinerary.route import Leg, Route, Visit, joined
 from roadroute.itinerary.site import Site
+from roadroute.report import lines as sheet
 from roadroute.report.page.plane import door_and_kerb, project, steps
 
 # Dark enough for white numbers, and ordered so that neighbours differ for colour-blind eyes too.
 _COLOURS = ("#2457e6", "#d9480f", "#0b8a6d", "#a12fc4", "#c2185b", "#0e7fa6", "#8a6a00", "#4d7c0f")
+ICONS = {
+    "start": "M2.5 8 8 3l5.5 5M4 7v6h3v-3h2v3h3V7",
+    "end": "M4.5 13.5V3h8l-2 2.8 2 2.7h-8",
+    "skipped": "m5 5 6 6m0-6-6 6",
+    "break": "M6 4v8M10 4v8",
+    "reload": "M12.5 8A4.5 4.5 0 1 1 11 4.6M11.5 2v3h-3",
+    "tick": "m3 8.5 3.2 3.2L13 4.5",
+    "plus": "M8 3v10M3 8h10",
+    "minus": "M3 8h10",
+    "frame": "M2.5 6V2.5H6m4 0h3.5V6m0 4v3.5H10m-4 0H2.5V10",
+    "layers": "M8 2.5 14 6 8 9.5 2 6zM2 10l6 3.5 6-3.5",
+}
 _MOST_LANES = 4  # more are squeezed together, or the outer ones would seem to be on the next street
 _TOLERANCE = 1.5  # pixels
 
@@ -50,6 +63,8 @@ class Pin:
     rows: list[str] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
     doubtful: bool = False
+    name: str = ""
+    tips: list[str] = field(default_factory=list)
 
     @property
     def text(self) -> str:
@@ -83,6 +98,7 @@ class Scene:
             "pins": [
                 {"kind": pin.kind, "route": pin.route, "rows": pin.rows, "text": pin.text}
                 | {"doubtful": pin.doubtful, "door": steps(pin.door[None]), "kerb": steps(pin.kerb[None])}
+                | {"name": pin.name, "tip": "\n".join(list(dict.fromkeys(pin.tips))[:6])}
                 for pin in self.pins
             ],
         }
@@ -94,7 +110,7 @@ def row_id(route: int | None, mark: object) -> str:
 
 def build_scene(plan: Itinerary) -> Scene:
     left = plan.presentation.driving_side == "left"
-    colours = [_colour(index) for index in range(len(plan.routes))]
+    colours = [colour(route.vehicle) for route in plan.routes]
     return Scene(colours, _tracks(plan.routes, -1 if left else 1), _pins(plan))
 
 
@@ -103,6 +119,14 @@ def _colour(index: int) -> str:
         return _COLOURS[index]
     hue = index * 0.381966 % 1  # the golden angle never comes back to a hue
     return "#" + "".join(f"{round(255 * part):02x}" for part in colorsys.hls_to_rgb(hue, 0.33, 0.65))
+
+
+PALETTE = tuple(map(_colour, range(100)))
+
+
+def colour(vehicle: int) -> str:
+    """By number, so that a vehicle keeps its colour when another stays at home."""
+    return PALETTE[(vehicle - 1) % len(PALETTE)]
 
 
 def _tracks(routes: tuple[Route, ...], side: int) -> list[Track]:
@@ -148,7 +172,9 @@ def _pins(plan: Itinerary) -> list[Pin]:
         if kind == "end" and ("start", None, door) in pins:
             kind = "start"
         position, kerb = door_and_kerb(site)
-        pin = pins.setdefault((kind, route, door), Pin(kind, route, position, kerb))
+        pin = pins.setdefault((kind, route, door), Pin(kind, route, position, kerb, name=site.name))
+        time = f"{sheet.time(site)}  " if kind == "stop" and isinstance(site, Visit) else ""
+        pin.tips.append(time + site.name)
         pin.rows.append(row)
         pin.doubtful |= site.doubt is not None
         return pin

@@ -33,6 +33,7 @@ function heading(a, b) {
 function frameOf(left, top, width, height, scale) {
   return {
     width, height, scale,
+    metresPerPixel: 40075017 / WORLD / scale / Math.cosh(Math.PI * (1 - (2 * top + height / scale) / WORLD)),
     box: [left, top, left + width / scale, top + height / scale],
     place: ([x, y]) => [(x - left) * scale, (y - top) * scale],
   };

@@ -4,16 +4,36 @@ class Page {
   constructor(element, map) {
     this.root = element.closest(".rr");
     this.root.classList.add("rr-running");
-    this.scene = new Scene(JSON.parse(this.root.querySelector(".rr-data").textContent), this.root);
+    const { ground, routes, tiles } = JSON.parse(this.root.querySelector(".rr-data").textContent);
+    this.scene = new Scene(this.root);
+    this.scene.setGround(ground);
+    this.scene.setRoutes(routes);
+    this.addChart(this.root.querySelector(".rr-day"));
     // Leaflet's script is no use if its style sheet did not come too.
     const styled = map && getComputedStyle(map.getPane("mapPane")).position === "absolute";
     if (map && !styled) map.remove();
-    this.view = styled ? new LeafletView(this.scene, map) : new PlainView(this.scene, element);
+    this.view = styled ? new LeafletView(this.scene, map, tiles) : new PlainView(this.scene, element);
     this.switches = this.all(".rr-vehicles input");
+    this.view.resized();
     this.view.fit(this.scene.box());
     this.listenToList();
     this.listenToMap(element);
     this.listenToButtons();
+  }
+
+  // The chart lies under the map, or on a phone at the head of the list.
+  addChart(element) {
+    if (!element) return;
+    this.chart = new Chart(element, (route, row) => {
+      if (!row || this.scene.hidden.has(route)) this.showOnly(route);
+      if (row) this.select(row === this.scene.selected ? null : row, { zoom: true });
+    });
+    this.chart.show(this.scene.routes);
+    const narrow = matchMedia("screen and (max-width: 760px)");
+    const list = this.root.querySelector(".rr-list");
+    const place = () => (narrow.matches ? list.querySelector(".rr-vehicles") : list).before(element);
+    narrow.addEventListener("change", place);
+    place();
   }
 
   all(selector) { return [...this.root.querySelectorAll(selector)]; }
@@ -32,13 +52,14 @@ class Page {
     row?.closest("details")?.setAttribute("open", "");
     row?.scrollIntoView({ block: "nearest" });
     this.view.draw();
+    this.chart?.mark(this.scene);
     // A break has no pin, nor has a stop that was not found.
     if (zoom && (!id || this.scene.pins.some((pin) => pin.rows.includes(id)))) this.view.fit(this.scene.box(id), Boolean(id));
   }
 
   // At a door with several stops, each click moves on to the next.
-  selectAt(pin) {
-    const rows = pin.rows.filter((id) => !document.getElementById(id).closest("[hidden]"));
+  selectAmong(ids) {
+    const rows = ids.filter((id) => !document.getElementById(id).closest("[hidden]"));
     this.select(rows[rows.indexOf(this.scene.selected) + 1] || null);
   }
 
@@ -76,17 +97,7 @@ class Page {
   }
 
   listenToMap(element) {
-    // What was pressed is noted at once, as a redraw may replace it before the click.
-    let pressed = null;
-    element.addEventListener("pointerdown", (event) => (pressed = event), true);
-    element.addEventListener("click", (event) => {
-      if (pressed && apart([pressed.clientX, pressed.clientY], [event.clientX, event.clientY]) > 6) return;
-      const { target } = pressed || event;
-      const pin = this.scene.pins.find(({ marker }) => marker.parentElement.contains(target));
-      pressed = null;
-      if (pin) this.selectAt(pin);
-      else if (target.dataset.row || this.scene.selected) this.select(target.dataset.row || null);
-    });
+    this.view.onPick((rows) => this.selectAmong(rows));
     // A map that starts out hidden, as in a closed tab of a notebook, is fitted when it appears.
     let fitted = element.clientWidth > 0;
     new ResizeObserver(() => {

@@ -4,38 +4,45 @@
 const crowd = (frame) => clamp((frame.width * frame.height) / 16000, 22, 60);
 const BLEED = 0.3; // how much more than the screen is drawn on each side, so that a drag shows no edge
 const NAMED = 25; // pins; with no more than these in sight, their names are written beside them
+const WORLD = 256 * 2 ** ZOOM;
+const NO_ROUTES = { colours: [], vehicles: [], legs: [], pins: [], chart: { rows: [] } };
 
 class Scene {
-  constructor(data, root) {
-    Object.assign(this, { data, root, hidden: new Set(), selected: null });
-    this.legs = data.legs.map((leg) => {
-      const runs = leg.runs.map(([lane, steps]) => ({ lane, points: unpack(steps) }));
-      return { ...leg, runs, box: boxOf(runs.flatMap((run) => run.points)) };
-    });
-    this.pins = data.pins.map((pin) => ({ ...pin, marker: this.marker(pin) }));
-    this.world = 256 * 2 ** data.zoom;
-    const y = this.pins.length ? this.pins[0].door[1] : this.world / 2;
-    this.metresPerUnit = 40075017 / this.world / Math.cosh(Math.PI * (1 - (2 * y) / this.world));
-    this.streets = new Streets(data.streets, this.metresPerUnit);
+  // `root` holds the map and its scale bar. `selected` is a row's id; `focus` and `hidden` are routes' indices.
+  constructor(root) {
+    Object.assign(this, { root, hidden: new Set(), selected: null, focus: null });
+    root.classList.add("rr-scene");
     this.canvas = document.createElement("canvas");
     this.names = svgElement("svg", { class: "rr-labels" });
     this.lines = svgElement("svg", { class: "rr-tour" });
     this.ground = htmlElement("div", "rr-sheet", this.canvas, this.names);
     this.tour = htmlElement("div", "rr-sheet", this.lines);
+    this.setGround(null);
+    this.setRoutes(null);
+  }
+
+  setGround(data) {
+    this.home = data?.box;
+    this.streets = new Streets(data?.streets || { steps: [], size: [] });
+  }
+
+  setRoutes(data) {
+    this.routes = data || NO_ROUTES;
+    if (this.focus >= this.routes.vehicles.length) this.focus = null;
+    this.legs = this.routes.legs.map((leg) => {
+      const runs = leg.runs.map(([lane, steps]) => ({ lane, points: unpack(steps) }));
+      return { ...leg, runs, box: boxOf(runs.flatMap((run) => run.points)) };
+    });
+    this.pins = this.routes.pins.map((pin) => ({ ...pin, marker: this.marker(pin) }));
   }
 
   marker(pin) {
-    const icon = svgElement("svg", { class: "rr-icon" });
-    icon.append(svgElement("use", { href: `#rr-${pin.kind}` }));
-    const texts = pin.rows.map((id) => {
-      const row = document.getElementById(id);
-      const time = pin.kind === "stop" ? `${row.querySelector(".rr-time b").textContent}  ` : "";
-      return time + row.querySelector(".rr-name b").textContent;
-    });
-    const tip = htmlElement("span", "rr-tip", [...new Set(texts)].slice(0, 6).join("\n"));
+    const icon = svgElement("svg", { class: "rr-glyph", viewBox: "0 0 16 16" });
+    icon.append(svgElement("path", { d: ICONS[pin.kind] || "" }));
+    const tip = htmlElement("span", "rr-tip", pin.tip);
     const marker = htmlElement("div", `rr-marker rr-${pin.kind}`, htmlElement("b", "rr-pin", pin.text || icon), tip);
     marker.classList.toggle("rr-doubtful", pin.doubtful);
-    if (pin.route !== null) marker.style.setProperty("--route", this.data.colours[pin.route]);
+    if (pin.route !== null) marker.style.setProperty("--route", this.routes.colours[pin.route]);
     return marker;
   }
 
@@ -46,7 +53,7 @@ class Scene {
     const legs = this.shown(this.legs).filter((leg) => !row || leg.row === row);
     const pins = this.shown(this.pins).filter((pin) => !row || pin.rows.includes(row));
     const points = [...legs.flatMap(({ box }) => [box, box.slice(2)]), ...pins.map((pin) => pin.door)];
-    return boxOf(points.length ? points : [[this.world / 2, this.world / 2]]);
+    return points.length ? boxOf(points) : this.home || boxOf([[WORLD / 2, WORLD / 2]]);
   }
 
   draw(frame) {
@@ -59,7 +66,7 @@ class Scene {
     if (!crowded && placed.length <= NAMED) this.lines.append(...placed.flatMap((spot) => this.caption(spot, frame, room)));
     this.streets.paint(this.canvas, frame);
     this.names.replaceChildren(...this.streets.labels(frame, room));
-    this.drawScale(this.metresPerUnit / frame.scale);
+    this.drawScale(frame.metresPerPixel);
   }
 
   placePins(frame, room, crowded) {
@@ -81,6 +88,7 @@ class Scene {
       const [x, y] = spotAt([angle, reach]);
       if (found) placed.push({ x, y, wide, tall, pin });
       room.take(room.cells([x, y], found ? wide : 3, found ? tall : 3));
+      pin.marker.classList.toggle("rr-aside", this.focus !== null && pin.route !== null && pin.route !== this.focus);
       pin.marker.classList.toggle("rr-dot", !found);
       pin.marker.classList.toggle("rr-selected", chosen(pin));
       pin.marker.parentElement.style.zIndex = !found ? 1 : reach ? 2 : 3;
@@ -93,7 +101,7 @@ class Scene {
   // The stop's name beside its pin, if there is a side where it covers nothing.
   caption({ x, y, wide, tall, pin }, frame, room) {
     if (pin.rows.includes(this.selected)) return [];
-    const letters = [...document.getElementById(pin.rows[0]).querySelector(".rr-name b").textContent];
+    const letters = [...pin.name];
     const name = letters.length > 30 ? `${letters.slice(0, 28).join("")}…` : letters.join("");
     const half = name.length * 3.4;
     const [aside, above] = [wide + half + 6, tall + 11];
@@ -110,12 +118,11 @@ class Scene {
   }
 
   drawLegs(frame, room) {
-    const metresPerPixel = this.metresPerUnit / frame.scale;
-    const width = clamp(5.2 - 0.55 * Math.log2(metresPerPixel), 2.4, 5.5);
+    const width = clamp(5.2 - 0.55 * Math.log2(frame.metresPerPixel), 2.4, 5.5);
     const legs = this.placeLegs(this.shown(this.legs), frame, width + 1.5);
-    const chosen = legs.filter((leg) => leg.row === this.selected);
-    const front = this.legGroup(chosen, width + 2, frame, room);
-    const back = this.legGroup(legs.filter((leg) => leg.row !== this.selected), width, frame, room);
+    const chosen = legs.filter((leg) => (this.selected ? leg.row === this.selected : leg.route === this.focus));
+    const front = this.legGroup(chosen, width + (this.selected ? 2 : 0), frame, room);
+    const back = this.legGroup(legs.filter((leg) => !chosen.includes(leg)), width, frame, room);
     back.classList.toggle("rr-faded", chosen.length > 0);
     front.classList.add("rr-chosen");
     const paths = this.shown(this.pins).map((pin) => pathOf([pin.door, pin.kerb].map(frame.place)));
@@ -134,7 +141,7 @@ class Scene {
     const group = svgElement("g");
     const layers = [[], [], []];
     for (const { row, route, line } of legs) {
-      const [d, colour] = [pathOf(line), this.data.colours[route]];
+      const [d, colour] = [pathOf(line), this.routes.colours[route]];
       layers[0].push(svgElement("path", { class: "rr-casing", d, "stroke-width": width + 3, "data-row": row }));
       layers[1].push(svgElement("path", { class: "rr-leg", d, "stroke-width": width, stroke: colour, "data-row": row }));
       layers[2].push(svgElement("path", { class: "rr-arrows", d: arrowheads(line, width, frame, room), fill: colour }));
@@ -144,7 +151,7 @@ class Scene {
   }
 
   drawScale(metresPerPixel) {
-    const units = this.data.units === "miles" ? [["mi", 1609.344], ["ft", 0.3048]] : [["km", 1000], ["m", 1]];
+    const units = this.routes.units === "miles" ? [["mi", 1609.344], ["ft", 0.3048]] : [["km", 1000], ["m", 1]];
     const [name, metres] = units[metresPerPixel * 100 >= units[0][1] ? 0 : 1];
     const most = (metresPerPixel * 100) / metres;
     const power = 10 ** Math.floor(Math.log10(most));

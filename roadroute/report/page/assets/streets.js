@@ -11,10 +11,9 @@ const STREET_STYLES = [
 ];
 
 class Streets {
-  constructor(packed, metresPerUnit) {
+  constructor(packed) {
     const points = unpack(packed.steps);
     let at = 0;
-    this.metresPerUnit = metresPerUnit;
     this.byRank = STREET_STYLES.map(() => []);
     packed.size.forEach((size, i) => {
       const line = points.slice(at, at += size);
@@ -30,7 +29,7 @@ class Streets {
     const pen = canvas.getContext("2d");
     pen.scale(density, density);
     pen.lineCap = pen.lineJoin = "round";
-    const metresPerPixel = this.metresPerUnit / frame.scale;
+    const { metresPerPixel } = frame;
     const layers = STREET_STYLES.map((style, rank) => ({
       style,
       width: clamp(style.metres / metresPerPixel, style.least, style.metres * 1.8),
@@ -63,7 +62,7 @@ class Streets {
     const labels = [];
     const written = new Map();
     STREET_STYLES.forEach((style, rank) => {
-      if (this.metresPerUnit / frame.scale > style.named) return;
+      if (frame.metresPerPixel > style.named) return;
       for (const { line, box, name } of this.byRank[rank]) {
         const width = name.length * 5.8 + 8;
         if (!name || !overlap(box, frame.box) || apart(box, box.slice(2)) * frame.scale < width) continue;

@@ -18,6 +18,22 @@ class View {
     this.look(between(box, box.slice(2), 0.5), clamp(scale, LEAST_SCALE, 0.3), animate);
   }
 
+  // Calls back with the rows of the pin or leg that was clicked, or with none.
+  onPick(picked) {
+    // What was pressed is noted at once, as a redraw may replace it before the click.
+    let pressed = null;
+    this.element.addEventListener("pointerdown", (event) => (pressed = event), true);
+    this.element.addEventListener("click", (event) => {
+      if (pressed && apart([pressed.clientX, pressed.clientY], [event.clientX, event.clientY]) > 6) return;
+      const { target } = pressed || event;
+      const pin = this.scene.pins.find(({ marker }) => marker.parentElement.contains(target));
+      pressed = null;
+      if (pin) picked(pin.rows);
+      else if (target.dataset.row) picked([target.dataset.row]);
+      else if (!target.closest(".leaflet-control, .leaflet-interactive") && (this.scene.selected || this.scene.focus !== null)) picked([]);
+    });
+  }
+
   zoomBy(factor) {
     const { centre, scale } = this.camera();
     this.look(centre, clamp(scale * factor, LEAST_SCALE, MOST_SCALE), true);
@@ -25,10 +41,10 @@ class View {
 }
 
 class LeafletView extends View {
-  constructor(scene, map) {
+  constructor(scene, map, tiles) {
     super(scene, map.getContainer());
     this.map = map;
-    this.zoom = scene.data.zoom;
+    this.zoom = ZOOM;
     map.options.minZoom = this.zoom + Math.log2(LEAST_SCALE);
     map.options.maxZoom = this.zoom + Math.log2(MOST_SCALE);
     // Tiles lie between the two sheets, so the streets show wherever a tile is refused.
@@ -36,12 +52,18 @@ class LeafletView extends View {
       map.createPane(`rr${height}`).style.zIndex = height;
       return L.svgOverlay(sheet, [[0, 0], [0, 0]], { pane: `rr${height}` }).addTo(map);
     });
-    for (const { door, marker } of scene.pins) {
-      const icon = L.divIcon({ html: marker, className: "rr-holder", iconSize: [24, 24] });
-      L.marker(this.latLng(door), { icon, keyboard: false, interactive: false }).addTo(map);
-    }
-    if (scene.data.tiles) this.tiles = L.tileLayer(scene.data.tiles, { maxNativeZoom: 19, maxZoom: 22 });
+    this.markers = L.layerGroup().addTo(map);
+    this.placeMarkers();
+    if (tiles) this.tiles = L.tileLayer(tiles, { maxNativeZoom: 19, maxZoom: 22 });
     map.on("moveend", () => this.draw());
+  }
+
+  placeMarkers() {
+    this.markers.clearLayers();
+    for (const { door, marker } of this.scene.pins) {
+      const icon = L.divIcon({ html: marker, className: "rr-holder", iconSize: [24, 24] });
+      L.marker(this.latLng(door), { icon, keyboard: false, interactive: false }).addTo(this.markers);
+    }
   }
 
   latLng(point) { return this.map.unproject(point, this.zoom); }
@@ -93,7 +115,7 @@ class PlainView extends View {
     this.slide();
   }
 
-  resized() { this.draw(); }
+  resized() { if (this.centre) this.draw(); }
 
   // Moves what is drawn already, which is quick enough to follow a finger.
   slide() {
