@@ -298,6 +298,10 @@ def open_streets(place: Any, settings: Settings, listener: Listener) -> StreetMa
     )
 
 
+def names_a_file(text: str) -> bool:
+    return bool(_MAP_FILE.search(text) or _OTHER_FILE.search(text))
+
+
 def _named(place: str | os.PathLike[str]) -> StreetMap:
     text = os.fspath(place).strip()
     if not text:

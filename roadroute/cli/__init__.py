@@ -43,7 +43,8 @@ def main() -> None:
     """The best tour through your stops, over the real streets, with a proof.
 
     \b
-    Try:  roadroute demo --open
+    Try:  roadroute app
+          roadroute demo --open
           roadroute day "Vaduz, Liechtenstein" stops.csv --vehicles 3
           roadroute plan "Vaduz, Liechtenstein" stops.csv
 
@@ -69,6 +70,25 @@ def demo(**flags: Any) -> None:
     from roadroute.cli.planning import run_demo
 
     run_demo(flags)
+
+
+@main.command()
+@click.argument("place", required=False)
+@click.argument("stops", required=False)
+@click.option("--port", type=click.IntRange(0, 65535), default=8765, metavar="N", help="0 for any.  [8765]")
+@click.option("--open/--no-open", "show", default=True, help="Open the page in the browser.  [on]")
+@click.option("--address-book", metavar="FILE", help="Where pins are remembered.  [in the data folder]")
+@click.option("--config", metavar="FILE", help="Settings.  [./config.yaml, if there is one]")
+@options.using(options.OFFLINE)
+def app(place: str | None, stops: str | None, port: int, show: bool, **flags: Any) -> None:
+    """Plan the day on a page in your browser.
+
+    The page is served to this computer only. With no PLACE it offers the demo. For PLACE, STOPS and the
+    usage policies of the services, see roadroute plan --help.
+    """
+    from roadroute.cli.app import run_app
+
+    run_app(place, stops, port, show, flags)
 
 
 @main.command()

@@ -1,6 +1,6 @@
 """The pipeline, from a place and a stop list to a plan."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -54,8 +54,11 @@ def cover(streets: StreetMap, jobs: Sequence[Job], listener: Listener) -> tuple[
     return covering, [job.warned(doubts) for job in jobs]
 
 
-def plan_on(networks: Networks, job: Job, listener: Listener = silent) -> Plan:
-    """The part that needs no file and no service, and so can run on any worker."""
+def plan_on(networks: Networks, job: Job, listener: Listener = silent, starting: Callable[[Run], None] | None = None) -> Plan:
+    """The part that needs no file and no service, and so can run on any worker.
+
+    ``starting`` is handed the run, by which another thread can interrupt it.
+    """
     listener(Progress("Putting the stops on the streets"))
     job, roads = put_on_streets(networks, job)
     request, settings = job.request, job.request.settings
@@ -63,6 +66,8 @@ def plan_on(networks: Networks, job: Job, listener: Listener = silent) -> Plan:
 
     listener(Progress("Solving"))
     run = Run(settings.time_limit, settings.solver, settings.reduce, listener)
+    if starting:
+        starting(run)
     way_out = [] if settings.best_effort else [_TRY_DAY]
     try:
         result = solve_problem(problem, settings.model, run)

@@ -34,7 +34,12 @@ class Job:
 def locate(streets: StreetMap, request: Request, listener: Listener) -> Job:
     settings, depots = request.settings_for(request.profiles[0]), len(request.depots)
     required = depots if settings.best_effort else len(request.points)
-    found = streets.find(request.points, required, settings, listener)
+    return job_of(request, streets.find(request.points, required, settings, listener))
+
+
+def job_of(request: Request, found: Sequence[Location | Misplaced]) -> Job:
+    """``found`` follows ``request.points``, and has every depot."""
+    depots = len(request.depots)
     failed = {
         index: Unplaced(stop, "unreachable" if at.location else "not_found", at.fault, at.location)
         for index, (stop, at) in enumerate(zip(request.stops, found[depots:], strict=True))

@@ -9,6 +9,16 @@ from typing import Any, Self
 import loky
 
 
+def start_with_pipe(target: Callable[[Any], None]) -> tuple[Any, Any]:
+    """A process that runs ``target(pipe)``, and our end of that pipe. Either end closes if its owner dies."""
+    context = loky.backend.get_context("loky")
+    ours, theirs = context.Pipe()
+    process = context.Process(target=target, args=(theirs,))
+    process.start()
+    theirs.close()
+    return process, ours
+
+
 class SeparateProcesses:
     """Each worker is a pool of one, fed by a thread of its own and replaced when it dies."""
 

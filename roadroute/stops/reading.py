@@ -62,8 +62,12 @@ def parse_stop(text: str) -> Stop:
 
 
 def _from_grids(grids: list[Grid], settings: ListSettings, path: Path | None = None) -> StopList:
+    return stops_of_table(table_of_grids(grids, settings), settings, path)
+
+
+def table_of_grids(grids: list[Grid], settings: ListSettings) -> Table:
     sheet = plan_sheet(grids) if settings.sheet is None else settings.sheet
-    return stops_of_table(choose_table(grids, stop_lexicon(settings), sheet), settings, path)
+    return choose_table(grids, stop_lexicon(settings), sheet)
 
 
 def stops_of_table(table: Table, settings: ListSettings, path: Path | None) -> StopList:

@@ -28,6 +28,26 @@ def read_grids(path: Path | None, encoding: str | None, lexicon: Lexicon) -> lis
         return _by_content(_read(path), path, encoding, lexicon)
 
 
+def grids_of_content(content: bytes, name: str, encoding: str | None, lexicon: Lexicon) -> list[Grid]:
+    """The same for a file that is not on the disk. Its name is only for messages."""
+    with reading(name):
+        return _by_content(_within_limit(content), None, encoding, lexicon)
+
+
+def content_of(path: Path) -> bytes:
+    """All that `grids_of_content` needs of a file: for a Shapefile, a zip of its parts."""
+    with reading(path):
+        content = _read(path)
+        if path.suffix.lower() != ".shp":
+            return content
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w") as archive:
+            for part in path.parent.iterdir():
+                if part.stem == path.stem and part.suffix.lower() in (".shp", ".shx", ".dbf", ".prj", ".cpg"):
+                    archive.write(part, part.name)
+        return packed.getvalue()
+
+
 def read_content(path: Path) -> bytes:
     """The bytes of a file, unpacked if it is gzipped. Call it within `reading`."""
     content = _read(path)
@@ -39,7 +59,7 @@ def _gunzipped(content: bytes) -> bytes:
 
 
 @contextmanager
-def reading(path: Path | None) -> Iterator[None]:
+def reading(path: Path | str | None) -> Iterator[None]:
     """Turns whatever goes wrong with a file into an InputError that names it."""
     name = str(path) if path else "Standard input"
     try:

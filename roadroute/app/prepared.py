@@ -1,0 +1,167 @@
+"""A day on its streets: prepared once, to time any routes and to start a search from."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from roadroute.app.days import RELOAD, Found, Routes, Search
+from roadroute.app.schemas import Locks
+from roadroute.geo.location import Location
+from roadroute.loading import Misplaced, StreetMap
+from roadroute.planning.checking import Checker
+from roadroute.planning.earlier import Call, Earlier, EarlierRoute
+from roadroute.planning.horizon import plan_in_hours
+from roadroute.planning.pipeline import cover, with_streets
+from roadroute.planning.placing import Job, Networks, job_of
+from roadroute.planning.plan import Plan
+from roadroute.planning.replanning.history import with_history
+from roadroute.planning.request import Request
+from roadroute.progress import Listener, Progress
+from roadroute.steiner import outcome
+from roadroute.stops.stop import Stop, StopList
+
+_OF_THE_SEARCH = ("input_order_cost", "input_order_late", "most_served", "interrupted", "bundled_licence")
+_SAME_COST = 1e-5
+
+
+class Numbers:
+    """Each stop's number in the list. Stops can be equal, so they go by identity, which a pickle keeps."""
+
+    def __init__(self, stops: Sequence[Stop], count: int) -> None:
+        self._given = stops, count
+        self._numbers = {id(stop): n for n, stop in enumerate(stops, count - len(stops) + 1)}
+
+    def __call__(self, stop: Stop) -> int:
+        return self._numbers[id(stop)]
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Numbers, self._given
+
+
+class Prepared:
+    def __init__(
+        self,
+        streets: StreetMap,
+        request: Request,
+        listed: StopList,
+        found: Sequence[Found],
+        listener: Listener,
+    ) -> None:
+        self.request, self.number = request, Numbers(request.stops, len(listed.stops))
+        self._streets, self._listener = streets, listener
+        first, settings = listed.stops[0], request.settings_for(request.profiles[0])
+
+        def depot_at(depot: Stop) -> Location:
+            same = (depot.address, depot.lat, depot.lon) == (first.address, first.lat, first.lon)
+            if same and isinstance(at := _place(found[0]), Location):
+                return at
+            return streets.locate([depot], settings, listener)[0]
+
+        places = [*map(depot_at, request.depots), *(_place(found[self.number(s) - 1]) for s in request.stops)]
+        self.covering, (self._job,) = cover(streets, [job_of(request, places)], listener)
+        self._checkers: list[tuple[Networks, Checker]] = []
+
+    def job(self, plan: Plan | None, locks: Locks) -> Job:
+        """With locks, the search amends the plan. Without, it starts afresh."""
+        if plan is None or not (locks.stops or locks.vehicles):
+            return self._job
+        request = replace(self._job.request, earlier=self._earlier(plan, locks))
+        return with_history(replace(self._job, request=request))
+
+    def _earlier(self, plan: Plan, locks: Locks) -> Earlier:
+        routes, locked = [], {}
+        for route in plan.routes:
+            calls, trip = list[Call](), 0
+            for visit in route.calls:
+                trip += visit.role == "reload"
+                if visit.role == "stop":
+                    if keep := locks.stops.get(self.number(visit.stop)):
+                        locked[route.name, len(calls)] = keep
+                    stop = replace(visit.stop, lat=visit.lat, lon=visit.lon)
+                    calls.append(Call(stop, trip, visit.arrive_s, visit.start_s, visit.leave_s))
+            pauses = tuple(b.start_s for b in route.breaks), tuple(r.leave_s for r in route.reloads)
+            routes.append(EarlierRoute(route.name, tuple(calls), route.depart_s, route.finish_s, *pauses))
+        vehicles = {r.name: locks.vehicles[r.vehicle] for r in plan.routes if r.vehicle in locks.vehicles}
+        return Earlier(tuple(routes), locked_vehicles=vehicles, locked_stops=locked)
+
+    def plan(self, routes: Routes) -> Plan:
+        ((plan, networks),) = plan_in_hours(
+            self.covering, [self._job], lambda networks, _: [self._timed(networks, routes)], self._listener
+        )
+        return with_streets(plan, self.request, self._streets, networks)
+
+    def _checker(self, networks: Networks) -> Checker:
+        for known, checker in self._checkers:
+            if all(known[profile] is network for profile, network in networks.items()):
+                return checker
+        self._listener(Progress("Finding the ways between the stops"))
+        self._checkers.append((networks, Checker(networks, self._job)))
+        return self._checkers[-1][1]
+
+    def _timed(self, networks: Networks, routes: Routes) -> Plan:
+        checker, search = self._checker(networks), routes.search
+        index = {self.number(stop): at for at, stop in enumerate(checker.request.stops)}
+        orders = {}
+        for vehicle, each in enumerate(self.request.vehicles):
+            order = routes.orders.get(vehicle + 1, ())
+            kept = [n for n in order if n in index or (n == RELOAD and each.reload_s is not None)]
+            orders[vehicle] = [outcome.RELOAD if n == RELOAD else index[n] for n in _tidy(kept)]
+        arrivals = {vehicle - 1: times for vehicle, times in search.arrivals.items()} if search else None
+        plan = checker.check(orders, arrivals)
+        skipped = tuple(
+            replace(each, cause=why[0], reason=why[1])
+            if each.snap and (why := routes.left_out.get(self.number(each.stop)))
+            else each
+            for each in plan.skipped
+        )
+        plan = replace(plan, skipped=skipped, solving=replace(plan.solving, checked="from the app's rules"))
+        if search and not plan.violations and math.isclose(plan.objective, search.objective, rel_tol=_SAME_COST):
+            return replace(
+                plan,
+                **search.model_dump(include={"status", "model", "solver", "bound", "gap"}),
+                warnings=tuple(search.warnings),
+                solving=replace(plan.solving, checked=None, **search.solving),
+            )
+        return plan
+
+
+def _place(found: Found) -> Location | Misplaced:
+    if found.location is None or found.check == "off the map":
+        return Misplaced(found.reason, found.location)
+    return found.location
+
+
+def _tidy(order: Sequence[int]) -> list[int]:
+    """Without the reloads that have no stop on one side."""
+    kept = [n for before, n in zip([RELOAD, *order], order, strict=False) if RELOAD != n or RELOAD != before]
+    return kept[:-1] if kept[-1:] == [RELOAD] else kept
+
+
+def orders_of(plan: Plan, number: Numbers) -> dict[int, list[int]]:
+    return {
+        route.vehicle: [number(c.stop) if c.role == "stop" else RELOAD for c in route.calls if c.role != "break"]
+        for route in plan.routes
+    }
+
+
+def routes_of(plan: Plan, number: Numbers) -> Routes:
+    """What is kept of a search's plan."""
+    search = Search(
+        status=plan.status,
+        model=plan.model,
+        solver=plan.solver,
+        objective=plan.objective,
+        bound=plan.bound if plan.bound is not None and math.isfinite(plan.bound) else None,
+        gap=plan.gap if plan.gap is not None and math.isfinite(plan.gap) else None,
+        warnings=list(plan.warnings),
+        solving={
+            name: value.item() if hasattr(value := getattr(plan.solving, name), "item") else value
+            for name in _OF_THE_SEARCH
+        },
+        arrivals={
+            route.vehicle: [*(c.arrive_s for c in route.calls if c.role != "break"), route.finish_s]
+            for route in plan.routes
+        },
+    )
+    left_out = {number(each.stop): (each.cause, each.reason) for each in plan.skipped}
+    return Routes(orders=orders_of(plan, number), left_out=left_out, search=search)

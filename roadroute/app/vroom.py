@@ -1,0 +1,55 @@
+"""VROOM's request over HTTP, on the place of the command line."""
+
+import json
+from typing import Any
+
+from fastapi import APIRouter, Request
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel, Field, ValidationError
+from starlette.exceptions import HTTPException
+
+from roadroute.app.days import Step
+from roadroute.app.terms import Terms
+from roadroute.app.worker import Worker, answer_vroom
+from roadroute.errors import InputError, RoadrouteError
+from roadroute.settings import Settings, validate
+from roadroute.vroom.errors import INPUT, error_answer
+
+router = APIRouter()
+_BODY = {"content": {"application/json": {"schema": {"type": "object"}}}, "required": True}
+_LEAST_S = 0.01
+
+
+class _Options(BaseModel):
+    """VROOM's flags, as a request to its own server carries them."""
+
+    geometry: bool = Field(False, alias="g")
+    check: bool = Field(False, alias="c")
+    limit: float | None = Field(None, alias="l", ge=0, allow_inf_nan=False)
+
+
+@router.post("/vroom", openapi_extra={"requestBody": _BODY})
+async def vroom(request: Request) -> JSONResponse:
+    """VROOM's request in, its answer out. `options` may hold `g`, `c` and `l`, as its flags."""
+    try:
+        return JSONResponse(await run_in_threadpool(_answer, await request.body(), request.app.state.office.terms))
+    except HTTPException as error:
+        return JSONResponse(error_answer(InputError(error.detail)), error.status_code)
+    except RoadrouteError as error:
+        answer = error_answer(error)
+        return JSONResponse(answer, 400 if answer["code"] == INPUT else 500)
+
+
+def _answer(body: bytes, terms: Terms) -> Any:
+    try:
+        given = json.loads(body)
+        options = _Options.model_validate((given.pop("options", None) or {}) if isinstance(given, dict) else {})
+    except ValidationError:
+        raise InputError("Invalid options: g and c are true or false, and l is seconds.") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The request: not valid JSON ({error}).") from None
+    limit = {} if options.limit is None else {"time_limit": max(options.limit, _LEAST_S)}
+    settings = validate(Settings, {**terms.options, **limit})
+    streets = terms.streets(Step(place=terms.place, map_file=terms.map_file)) if terms.place else None
+    return Worker(answer_vroom, given, streets, settings, options.geometry, options.check).result()

@@ -1,0 +1,34 @@
+"""The command that serves the page."""
+
+import threading
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from roadroute.app.days import data_folder
+from roadroute.app.office import Office
+from roadroute.app.server import HOST, listen, serve
+from roadroute.app.terms import Terms
+from roadroute.cli.invocation import read_flags
+from roadroute.cli.streams import echo
+from roadroute.loading import open_streets
+from roadroute.progress import silent
+from roadroute.settings import gather
+
+
+def run_app(place: str | None, stops: str | None, port: int, show: bool, flags: dict[str, Any]) -> None:
+    call = read_flags({**flags, "json": False})
+    streets = None if place is None else open_streets(place, call.settings, silent)
+    terms = Terms(data_folder(), gather(call.options), *((streets.name, streets.path) if streets else ()))
+    with listen(port) as listener:
+        office = Office(terms)
+        if stops is not None:
+            office.opening = office.new_day(stops=Path(stops).expanduser()).path.stem
+        url = f"http://{HOST}:{listener.getsockname()[1]}/"
+        echo(f"roadroute is at {url}")
+        echo(f"Days are kept in {terms.folder}. Press Ctrl-C to end.")
+        if show:  # some browsers return only when they are closed
+            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+        with suppress(KeyboardInterrupt):
+            serve(office, listener)
