@@ -143,7 +143,7 @@ def read_day(path: Path) -> Day:
         version = json.loads(content)["format"]
         if version > FORMAT:
             raise InputError(
-                f"This day is in format {version}, and this roadroute reads {FORMAT}. Upgrade it to open the day."
+                f"This day is in format {version}, and this roadroute reads {FORMAT}. Upgrade to open it."
             )
         return Day.model_validate_json(content)
     except FileNotFoundError:

@@ -245,7 +245,9 @@ class Desk:
         elif 1 <= vehicle <= len(prepared.request.vehicles):
             order = orders.setdefault(vehicle, [])
             places = [at for at, n in enumerate(order) if n != RELOAD]
-            order.insert(len(order) if position is None or position >= len(places) else places[position], stop)
+            order.insert(
+                len(order) if position is None or position >= len(places) else places[position], stop
+            )
         else:
             raise InputError(f"There is no vehicle {vehicle}.")
         routes = Routes(orders=orders, left_out=left_out)

@@ -33,7 +33,7 @@ class Office:
         if not days.is_id(name) or not (path := self._folder / f"{name}.json").is_file():
             raise Missing("There is no such day.")
         with self._lock:
-            desk = self._desks[name] = self._desks.pop(name, None) or Desk(path, self.terms)
+            desk = self._desks[name] = self._desks.pop(name, Desk(path, self.terms))
             for old in list(self._desks.values())[:-_WARM]:
                 old.cool()
         return desk

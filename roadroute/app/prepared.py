@@ -115,7 +115,11 @@ class Prepared:
             for each in plan.skipped
         )
         plan = replace(plan, skipped=skipped, solving=replace(plan.solving, checked="from the app's rules"))
-        if search and not plan.violations and math.isclose(plan.objective, search.objective, rel_tol=_SAME_COST):
+        if (
+            search
+            and not plan.violations
+            and math.isclose(plan.objective, search.objective, rel_tol=_SAME_COST)
+        ):
             return replace(
                 plan,
                 **search.model_dump(include={"status", "model", "solver", "bound", "gap"}),
@@ -133,13 +137,15 @@ def _place(found: Found) -> Location | Misplaced:
 
 def _tidy(order: Sequence[int]) -> list[int]:
     """Without the reloads that have no stop on one side."""
-    kept = [n for before, n in zip([RELOAD, *order], order, strict=False) if RELOAD != n or RELOAD != before]
+    kept = [n for before, n in zip([RELOAD, *order], order, strict=False) if n != RELOAD or before != RELOAD]
     return kept[:-1] if kept[-1:] == [RELOAD] else kept
 
 
 def orders_of(plan: Plan, number: Numbers) -> dict[int, list[int]]:
     return {
-        route.vehicle: [number(c.stop) if c.role == "stop" else RELOAD for c in route.calls if c.role != "break"]
+        route.vehicle: [
+            number(c.stop) if c.role == "stop" else RELOAD for c in route.calls if c.role != "break"
+        ]
         for route in plan.routes
     }
 

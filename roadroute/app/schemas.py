@@ -44,14 +44,18 @@ class Rules(_Given):
     One that is null has its default. A day's state shows the rules with those defaults filled in.
     """
 
-    vehicles: int | None = Field(None, ge=1, le=1000)
-    depot: str | None = Field(None, description="An address or lat,lon. Null for the first stop of the list.")
-    end: str | None = Field(None, description="An address, lat,lon or anywhere. Null for the depot.")
+    vehicles: int | None = Field(default=None, ge=1, le=1000)
+    depot: str | None = Field(
+        default=None, description="An address or lat,lon. Null for the first stop of the list."
+    )
+    end: str | None = Field(default=None, description="An address, lat,lon or anywhere. Null for the depot.")
     date: str | None = None
     depart: str | None = None
     depart_by: str | None = None
     return_by: str | None = None
-    service: float | None = Field(None, description="Minutes at each stop that gives none of its own.")
+    service: float | None = Field(
+        default=None, description="Minutes at each stop that gives none of its own."
+    )
     capacity: float | str | None = None
     max_stops: int | None = None
     max_distance: str | None = None
@@ -69,11 +73,11 @@ class Rules(_Given):
     width: float | str | None = None
     length: float | str | None = None
     weight: float | str | None = None
-    avoid: list[Literal["tolls", "highways", "ferries", "unpaved"]] | None = None
+    avoid: list[Literal["tolls", "motorways", "highways", "ferries", "unpaved"]] | None = None
     curb: bool | None = None
     driving_side: Literal["right", "left"] | None = None
     traffic: Literal["free", "typical"] | None = None
-    time_limit: float | None = Field(None, gt=0, le=86_400)
+    time_limit: float | None = Field(default=None, gt=0, le=86_400)
     title: str | None = None
     units: Literal["km", "miles"] | None = None
 
@@ -99,7 +103,8 @@ class PlaceChange(Change):
 
 class ColumnsChange(Change):
     columns: dict[str, str] = Field(
-        {}, description="Replaces `chosen`: a meaning, or other, to a header or to several joined by +."
+        default={},
+        description="Replaces `chosen`: a meaning, or other, to a header or to several joined by +.",
     )
     sheet: str | None = None
 
@@ -117,7 +122,9 @@ class Move(Change):
     stop: int
     vehicle: int | None = Field(description="Null leaves the stop out.")
     position: int | None = Field(
-        None, ge=0, description="How many of the vehicle's other stops come before it. Null for the last."
+        default=None,
+        ge=0,
+        description="How many of the vehicle's other stops come before it. Null for the last.",
     )
 
 
@@ -134,14 +141,18 @@ class ListState(BaseModel):
 
     name: str
     headers: list[str] = []
-    sample: list[list[str]] = Field([], description="The first rows, under those headers.")
-    columns: dict[str, str] = Field({}, description="Each meaning's header, or headers joined by ' + '.")
-    chosen: dict[str, str] = Field({}, description="What the user has said of that.")
-    meanings: list[str] = Field([], description="All that a column can be taken for.")
+    sample: list[list[str]] = Field(default=[], description="The first rows, under those headers.")
+    columns: dict[str, str] = Field(
+        default={}, description="Each meaning's header, or headers joined by ' + '."
+    )
+    chosen: dict[str, str] = Field(default={}, description="What the user has said of that.")
+    meanings: list[str] = Field(default=[], description="All that a column can be taken for.")
     sheets: list[str] = []
     sheet: str | None = None
     warnings: list[str] = []
-    error: str | None = Field(None, description="Why there are no stops until columns or sheet are changed.")
+    error: str | None = Field(
+        default=None, description="Why there are no stops until columns or sheet are changed."
+    )
 
 
 class CandidateState(BaseModel):
@@ -158,7 +169,7 @@ class StopState(BaseModel):
     row: int | None
     depot: bool
     check: Literal["not found", "off the map", "doubtful", "ok"] | None = Field(
-        None, description="Null until the list is located."
+        default=None, description="Null until the list is located."
     )
     reason: str = ""
     lat: float | None = None
@@ -219,13 +230,15 @@ class PlanState(BaseModel):
 
 class Solving(BaseModel):
     running: bool = False
-    message: str = Field("", description="The step under way, in locating too.")
+    message: str = Field(default="", description="The step under way, in locating too.")
     cost: float | None = None
     bound: float | None = None
     gap: float | None = None
     elapsed_s: float = 0
-    error: str | None = Field(None, description="Why the last search gave no plan.")
-    revision: int = Field(0, description="The day's. Fetch the day again when it differs from the page's.")
+    error: str | None = Field(default=None, description="Why the last search gave no plan.")
+    revision: int = Field(
+        default=0, description="The day's. Fetch the day again when it differs from the page's."
+    )
 
 
 class DayState(BaseModel):
@@ -251,7 +264,7 @@ class DaySummary(BaseModel):
     title: str
     saved: str = Field(description="When, in ISO 8601.")
     planned: bool = False
-    error: str | None = Field(None, description="Why it cannot be opened.")
+    error: str | None = Field(default=None, description="Why it cannot be opened.")
 
 
 class Days(BaseModel):

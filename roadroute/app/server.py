@@ -27,7 +27,7 @@ from roadroute.report.page.bundle import map_script, map_style
 
 HOST = "127.0.0.1"
 _HERE = Path(__file__).parent
-_STATUS = {Missing: 404, Conflict: 409, ServiceError: 502}
+_STATUS: dict[type, int] = {Missing: 404, Conflict: 409, ServiceError: 502}
 
 
 def make_app(office: Office) -> FastAPI:

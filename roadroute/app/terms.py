@@ -83,12 +83,8 @@ def shown_rules(settings: Settings) -> Rules:
     values = {name: getattr(settings, name) for name in Rules.model_fields}
     for name in ("depart", "depart_by", "return_by"):
         values[name] = None if values[name] is None else format_clock(values[name])[:5]
-    return Rules.model_construct(
-        **values
-        | {
-            "date": settings.date and settings.date.isoformat(),
-            "vehicles": None if isinstance(settings.vehicles, Path) else settings.vehicles or 1,
-            "avoid": [each for each in settings.avoid if each in AVOIDABLE],
-            "breaks": list(settings.breaks),
-        }
-    )
+    values["date"] = settings.date and settings.date.isoformat()
+    values["vehicles"] = None if isinstance(settings.vehicles, Path) else settings.vehicles or 1
+    values["avoid"] = [each for each in settings.avoid if each in AVOIDABLE]
+    values["breaks"] = list(settings.breaks)
+    return Rules.model_construct(**values)

@@ -20,6 +20,7 @@ from roadroute.app.schemas import (
 from roadroute.app.terms import shown_rules
 from roadroute.errors import InputError, RoadrouteError
 from roadroute.itinerary.route import Visit
+from roadroute.planning.backdrop import Backdrop
 from roadroute.planning.plan import Plan
 from roadroute.report.located import Check
 from roadroute.report.page.bundle import ground_data, routes_data
@@ -65,7 +66,15 @@ def day_state(desk: Desk) -> DayState:
 
 
 def ground(desk: Desk) -> dict[str, Any]:
-    raise NotImplementedError
+    locations = [f.location for f in desk.found() if f.location and f.check != "off the map"]
+    points = [(at.lon, at.lat) for at in locations]
+    with suppress(InputError):  # a plan's ground reaches wherever it drives
+        return ground_data(desk.plan().presentation.backdrop, points)
+    if not points:
+        return ground_data((), points)
+    settings = desk.settings()
+    area = desk.streets().covering(locations, settings, desk.hear)
+    return ground_data(Backdrop.around(area, area.network(settings, desk.hear), settings, points), points)
 
 
 def _stop(number: int, stop: Stop, depot: bool, found: Found | None) -> StopState:
@@ -126,7 +135,10 @@ def _plan(plan: Plan, prepared: Prepared) -> PlanState:
 def _visit(visit: Visit, number: int) -> VisitState:
     return VisitState(
         stop=number,
-        **{name: round(getattr(visit, name), 1) for name in ("arrive_s", "start_s", "leave_s", "wait_s", "late_s")},
+        **{
+            name: round(getattr(visit, name), 1)
+            for name in ("arrive_s", "start_s", "leave_s", "wait_s", "late_s")
+        },
         windows_s=[(_finite(opens), _finite(closes)) for opens, closes in visit.windows_s],
     )
 

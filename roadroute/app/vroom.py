@@ -33,7 +33,9 @@ class _Options(BaseModel):
 async def vroom(request: Request) -> JSONResponse:
     """VROOM's request in, its answer out. `options` may hold `g`, `c` and `l`, as its flags."""
     try:
-        return JSONResponse(await run_in_threadpool(_answer, await request.body(), request.app.state.office.terms))
+        return JSONResponse(
+            await run_in_threadpool(_answer, await request.body(), request.app.state.office.terms)
+        )
     except HTTPException as error:
         return JSONResponse(error_answer(InputError(error.detail)), error.status_code)
     except RoadrouteError as error:
@@ -44,7 +46,9 @@ async def vroom(request: Request) -> JSONResponse:
 def _answer(body: bytes, terms: Terms) -> Any:
     try:
         given = json.loads(body)
-        options = _Options.model_validate((given.pop("options", None) or {}) if isinstance(given, dict) else {})
+        options = _Options.model_validate(
+            (given.pop("options", None) or {}) if isinstance(given, dict) else {}
+        )
     except ValidationError:
         raise InputError("Invalid options: g and c are true or false, and l is seconds.") from None
     except (ValueError, RecursionError) as error:

@@ -47,7 +47,9 @@ class Worker:
                 listener(news)
         except (EOFError, OSError):
             early = "It was stopped before it had a plan."
-            raise SolverError(early if self._stopped else "The search died, perhaps for lack of memory.") from None
+            raise SolverError(
+                early if self._stopped else "The search died, perhaps for lack of memory."
+            ) from None
         finally:
             with self._sending:
                 self._pipe.close()

@@ -1,7 +1,7 @@
 """The streets around a tour, cut from the network only if a map is drawn."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 

@@ -54,7 +54,9 @@ def cover(streets: StreetMap, jobs: Sequence[Job], listener: Listener) -> tuple[
     return covering, [job.warned(doubts) for job in jobs]
 
 
-def plan_on(networks: Networks, job: Job, listener: Listener = silent, starting: Callable[[Run], None] | None = None) -> Plan:
+def plan_on(
+    networks: Networks, job: Job, listener: Listener = silent, starting: Callable[[Run], None] | None = None
+) -> Plan:
     """The part that needs no file and no service, and so can run on any worker.
 
     ``starting`` is handed the run, by which another thread can interrupt it.
