@@ -3,14 +3,14 @@
 import { asked, go, link, reachable, settle, STEPS } from "./address.js";
 import { json } from "./api.js";
 import { h, redraw } from "./dom.js";
+import { tell } from "./notices.js";
+import { progressView } from "./progress.js";
 import { drawMap } from "./stage.js";
 import { addressesStep } from "./step-addresses.js";
 import { downloadsStep } from "./step-downloads.js";
 import { planStep } from "./step-plan.js";
 import { rulesStep } from "./step-rules.js";
 import { stopsStep } from "./step-stops.js";
-import { progressView } from "./progress.js";
-import { tell } from "./notices.js";
 import { attempt, on, open, state } from "./store.js";
 
 const VIEWS = { stops: stopsStep, addresses: addressesStep, rules: rulesStep, plan: planStep, downloads: downloadsStep };
@@ -35,7 +35,9 @@ function drawBar() {
 
 function draw() {
   const { day } = state;
-  state.step = document.body.dataset.step = settle(day, state.step);
+  const step = (document.body.dataset.step = settle(day, state.step));
+  if (day && step !== state.step) history.replaceState(null, "", link(day, step));
+  state.step = step;
   const view = day?.solving.running ? progressView : VIEWS[state.step];
   redraw(panel, view(day));
   if (view !== drawn && drawn) panel.querySelector("h1").focus();
@@ -59,7 +61,6 @@ async function follow(first) {
   }
   Object.assign(state, { step, selected: null });
   draw();
-  if (state.day) history.replaceState(null, "", link(state.day, state.step));
 }
 
 document.getElementById("steps").append(...tabs.map(([, tab]) => h("li", tab)));
@@ -70,7 +71,7 @@ on("selected", () => panel.querySelector(".stop.selected")?.scrollIntoView({ blo
 on("solved", () => {
   const { day } = state;
   if (day.plan && !day.solving.error) go(day, "plan");
-  else if (state.step !== "rules") tell(day.solving.error ?? "Planning stopped before it found a plan.");
+  else if (state.step !== "rules" || !day.solving.error) tell(day.solving.error ?? "Planning stopped before it found a plan. Your stops and rules are kept.");
 });
 addEventListener("hashchange", () => follow());
 follow(true);

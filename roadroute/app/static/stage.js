@@ -12,12 +12,27 @@ let map, view, layer;
 const planned = () => ["plan", "downloads"].includes(state.step) && state.day.plan;
 const unplaced = () => state.step === "addresses" && stopOf(state.selected)?.lat === null;
 
+// The map counts a stop by its place on the route, and the day by its place in the list.
+function chosen(vehicle, place) {
+  if (state.step !== "plan") return;
+  const stop = state.day.plan.routes.find((route) => route.vehicle === vehicle)?.visits[place - 1]?.stop ?? null;
+  select(stop);
+  if (stop !== null || vehicle === null) return;
+  view.highlight(vehicle, null);
+  document.querySelector(`[data-list="${vehicle}"]`).scrollIntoView();
+}
+
+function highlight(plan, stop) {
+  const route = plan.routes.find(({ visits }) => visits.some((visit) => visit.stop === stop));
+  view.highlight(route?.vehicle ?? null, route ? route.visits.findIndex((visit) => visit.stop === stop) + 1 : null);
+}
+
 function start() {
   map = L.map(element, { zoomControl: false, attributionControl: false, zoomSnap: 0, zoomAnimation: false, maxZoom: 20 }).setView([0, 0], 2);
   view = RoadrouteMap.create(map);
   layer = L.layerGroup().addTo(map);
   view.chart(document.getElementById("chart"));
-  view.onSelect((vehicle, stop) => state.step === "plan" && select(stop ?? null));
+  view.onSelect(chosen);
   map.on("click", ({ latlng }) => unplaced() && place(stopOf(state.selected), latlng.lat, latlng.wrap().lng));
   new ResizeObserver(() => element.clientHeight && map.invalidateSize()).observe(element);
   document.getElementById("tools").append(
@@ -59,7 +74,7 @@ export function drawMap() {
   const routes = planned() ? day.plan.map : null;
   if (routes !== shown.routes) view.setRoutes((shown.routes = routes));
   layer.clearLayers();
-  if (routes) view.highlight(day.plan.routes.find(({ visits }) => visits.some(({ stop }) => stop === selected))?.vehicle ?? null, selected);
+  if (routes) highlight(day.plan, selected);
   else for (const pin of pins(day, step === "addresses" && !day.solving.running)) layer.addLayer(pin);
   element.classList.toggle("placing", unplaced());
   const frame = `${day.id} ${step}`;

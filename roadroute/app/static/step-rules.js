@@ -54,7 +54,7 @@ const folded = (name, ...fields) => h("div.block", h("details", { "data-key": na
 function form(onsubmit) {
   return h("form", { id: "rules", onsubmit },
     block("Vehicles",
-      number("vehicles", "How many", { min: 1, max: 1000, step: 1, placeholder: "1" }),
+      number("vehicles", "How many", { min: 1, max: 1000, step: 1, placeholder: state.day.rules.vehicles ? "1" : "As in the vehicles file" }),
       menu("mode", "Kind", { drive: "Van or car", truck: "Truck", bike: "Bike", walk: "On foot" }),
       text("capacity", "Each carries", "No limit, or 800kg"),
       number("service", "Minutes at a stop"),

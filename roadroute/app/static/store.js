@@ -46,7 +46,7 @@ async function recover(error) {
   else if (error.status !== 409) tell(error.message);
   else {
     await reload().catch(recover);
-    const why = state.day.solving.running ? "This day is being planned" : "This day was changed in another tab";
+    const why = state.day.solving.running ? "This day is being planned" : "This day was changed elsewhere, perhaps in another tab";
     tell(`${why}, so your last change was not made. The page now shows the latest.`);
   }
   return false;
