@@ -6,7 +6,7 @@ import { change, emit } from "./store.js";
 import { capital } from "./wording.js";
 
 const OTHER = "other";
-const NAMES = { lat: "Latitude", lon: "Longitude", window: "Time window", service: "Minutes at the stop", demand: "Load", [OTHER]: "Just a note" };
+const NAMES = { lat: "Latitude", lon: "Longitude", window: "Time window", service: "Minutes there", demand: "Load", [OTHER]: "Just a note" };
 
 function headersOf(joined, { headers }) {
   if (!joined) return [];

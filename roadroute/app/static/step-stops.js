@@ -49,18 +49,23 @@ function welcome() {
         state.days.length > 0 && h("section.card", h("h2", "Earlier days"), h("ul.days", state.days.map(earlier)))))));
 }
 
+// The place as typed, which outlasts a redrawing until the server has it.
+const typed = new Map();
+
 function listed(day) {
-  const place = h("input", { value: day.place ?? "", list: "places", maxlength: 300, placeholder: "Such as Porto, Portugal", "data-key": "place" });
-  let saving = true;
-  const save = () => (saving = change("place", { place: place.value.trim() }, { quiet: true }));
-  place.addEventListener("change", save);
+  const given = () => (typed.get(day.id) ?? state.day.place ?? "").trim();
+  const save = () => change("place", { place: given() }, { quiet: true });
+  const place = h("input", {
+    value: given(), list: "places", maxlength: 300, placeholder: "Such as Porto, Portugal", "data-key": "place",
+    oninput: () => typed.set(day.id, place.value), onchange: () => given() && save(),
+  });
   const next = async (event) => {
-    event?.preventDefault();
-    await saving;
-    if (state.working || (place.value.trim() !== (state.day.place ?? "") && !(await save()))) return;
+    event.preventDefault();
+    if (state.working || (given() !== state.day.place && !(await save()))) return;
+    typed.delete(day.id);
     if (state.day.located || (await locate())) go(state.day, "addresses");
   };
-  const use = (name) => button(name, () => ((place.value = name), save()), { class: "small" });
+  const use = (name) => button(name, () => typed.set(day.id, (place.value = name)) && save(), { class: "small" });
   return [
     scroll(h("div.sheet",
       h("header", title(day.listed.name), h("p", day.listed.error ? "This list cannot be used yet." : `${count(day.stops.length, "row")} read.`)),
