@@ -138,6 +138,11 @@ def test_from_a_messy_workbook_to_the_downloads(visit):
     expect(me.names(1)).to_have_text(first)
     expect(figure(me, "cost")).to_have_text(cost)
 
+    me.page.locator('[data-list="2"] .fold').click()
+    me.drag(me.row(first[0]), middle(page.locator('[data-list="2"]')))
+    me.page.locator('[data-list="2"] .fold').click()
+    expect(me.names(2)).to_have_text([*second, first[0]])
+
     me.drag(me.row(first[0]), middle(me.row("Nobody")))
     expect(me.names("out")).to_have_count(2)
     me.drag(me.row(first[0]), middle(me.row(second[0]), 0.1))
@@ -163,7 +168,7 @@ def test_the_page_carries_on_after_the_server_is_killed_in_a_solve(visit, server
     page.get_by_label("Choose a file").set_input_files(ROOT / "sample_maps" / "day.csv")
     page.get_by_label("Column needs").select_option("other")
     locate(me)
-    plan(me, {"How many": "3", "Each carries": "600kg", "Search for up to": "3600"})
+    plan(me, {"How many": "3", "Each carries": "600kg", "Seconds to search": "3600"})
     expect(figure(me, "best so far")).to_have_text(re.compile(r"\d"), timeout=180_000)
 
     server.kill()
@@ -214,3 +219,22 @@ def test_awkward_names_by_touch_and_keyboard_in_two_tabs(visit):
     expect(desk.names("out")).to_have_text([d])
     desk.keys("Control+z")
     expect(desk.names(1)).to_have_text([b, d, a, c])
+
+
+def test_the_demo_is_kept_as_an_earlier_day_and_a_bad_file_is_refused(visit):
+    me = visit()
+    page = me.page
+    me.press("Try the demo")
+    expect(page.get_by_label("Town or region")).to_have_value(HELSINKI)
+    day = page.url.partition("#")[2].partition("/")[0]
+
+    page.get_by_label("Choose a file").set_input_files({"name": "a.xlsx", "mimeType": "text/plain", "buffer": b"PK\3\4"})
+    expect(page.locator("#notice")).to_contain_text("a.xlsx")
+    excuse(me, "422")
+    expect(page.locator("h1")).to_have_text("helsinki_stops.csv")
+
+    me.press("roadroute: all days")
+    earlier = page.locator(".days li").filter(has=page.locator(f'[href="#{day}"]'))
+    page.on("dialog", lambda dialog: dialog.accept())
+    earlier.get_by_role("button").click()
+    expect(earlier).to_have_count(0)

@@ -33,7 +33,7 @@ function chosenWith(header, meaning, listed) {
 const send = async (body) => (await change("columns", body)) || emit("day");
 
 export function columnsCard(listed) {
-  const options = [...new Set([OTHER, ...listed.meanings])].map((name) => [name, NAMES[name] ?? capital(name.replaceAll("_", " "))]);
+  const options = [...new Set([OTHER, ...listed.meanings, ...Object.keys(listed.columns)])].map((name) => [name, NAMES[name] ?? capital(name.replaceAll("_", " "))]);
   const meanings = listed.headers.map((header) => meaningOf(header, listed));
   const cell = (tag, i, ...children) => h(tag, { class: meanings[i] === OTHER && "unread" }, children);
   const menu = (header, i) => choice(options, {
@@ -44,7 +44,7 @@ export function columnsCard(listed) {
     value: listed.sheet ?? "", "data-key": "sheet", onchange: ({ target }) => send({ columns: {}, sheet: target.value }),
   });
   return h("section.card",
-    h("h2", "What each column holds", h("small", "Change any that was taken wrongly. Notes go on the drivers' sheets.")),
+    h("h2", "What each column holds", h("small", "Change any that was taken wrongly. Notes go on the drivers' sheets. A column such as kg becomes a load once the vehicles carry so many kg.")),
     fault(listed.error),
     listed.sheets.length > 1 && h("div.fields.three", field("Sheet", sheets)),
     listed.headers.length > 0 && h("div.table", { "data-key": "table" }, h("table",

@@ -1,5 +1,6 @@
 // Carries a row to a slot in one of several lists, by mouse, finger or keyboard.
 // A list is [data-list], a row is [data-row] with a .grip. drop(row, list, index) counts the index without the row itself.
+// A list that is [data-unordered] has one slot, whose index is null.
 
 import { h } from "./dom.js";
 import { speak } from "./notices.js";
@@ -56,7 +57,9 @@ class Carry {
   end(dropped) {
     this.mark.remove();
     this.row.classList.remove("lifted");
-    if (dropped && this.slot && this.slot !== this.home) this.drop(this.row.dataset.row, this.slot.list.dataset.list, this.slot.index);
+    if (!dropped || !this.slot || this.slot === this.home) return;
+    const { list, index } = this.slot;
+    this.drop(this.row.dataset.row, list.dataset.list, list.dataset.unordered ? null : index);
   }
 }
 

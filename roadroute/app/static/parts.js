@@ -3,7 +3,7 @@
 import { link } from "./address.js";
 import { h } from "./dom.js";
 import { select, state } from "./store.js";
-import { count } from "./wording.js";
+import { capital, count } from "./wording.js";
 
 export const title = (text) => h("h1", { tabindex: -1 }, text);
 
@@ -24,6 +24,9 @@ export const fault = (text) => text && h("p.fault", { role: "alert" }, text);
 export const warnings = (texts, open) =>
   texts.length > 0 && h("details.warning", { open, "data-key": `warnings-${state.step}` },
     h("summary", count(texts.length, "warning")), h("ul", texts.map((text) => h("li", text))));
+
+// The library's reason lists the candidates, which the page offers as buttons.
+export const why = (stop, reason) => (stop.lat == null && stop.candidates.length > 1 ? `Could be any of ${stop.candidates.length} places` : capital(reason));
 
 // The part of a stop's row that selects it.
 export function line(stop, badge, notes, end) {

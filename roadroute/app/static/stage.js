@@ -44,7 +44,7 @@ function start() {
 
 function look(places, maxZoom) {
   const points = places.filter(({ lat }) => lat != null).map(({ lat, lon }) => [lat, lon]);
-  const margin = Math.min(element.clientWidth, element.clientHeight) / 8;
+  const margin = Math.min(element.clientWidth, element.clientHeight) / 6;
   if (points.length) map.fitBounds(points, { padding: [margin, margin], maxZoom, animate: false });
 }
 
@@ -88,5 +88,5 @@ on("selected", () => {
   const stop = stopOf(state.selected);
   if (!stop || !map) return;
   if (state.step === "addresses" && stop.check !== "ok") look([stop, ...stop.candidates], 17);
-  else if (stop.lat != null) map.panInside([stop.lat, stop.lon], { padding: [40, 40] });
+  else if (stop.lat != null) map.panInside([stop.lat, stop.lon], { paddingTopLeft: [60, 90], paddingBottomRight: [60, 30] });
 });

@@ -2,10 +2,10 @@
 
 import { field, h, icon } from "./dom.js";
 import { tell } from "./notices.js";
-import { button, head, line, scroll, stepLink } from "./parts.js";
+import { button, head, line, scroll, stepLink, why } from "./parts.js";
 import { letter, place, tone } from "./pins.js";
 import { state, stopOf } from "./store.js";
-import { capital, count } from "./wording.js";
+import { count } from "./wording.js";
 
 function coordinates(stop) {
   const value = stop.lat == null ? "" : `${stop.lat.toFixed(6)}, ${stop.lon.toFixed(6)}`;
@@ -32,7 +32,7 @@ function choices(stop) {
 
 function row(stop) {
   const selected = state.selected === stop.number;
-  const doubt = stop.check !== "ok" && h("small", { class: tone(stop) === "lost" ? "broken" : "doubt" }, capital(stop.reason || stop.check));
+  const doubt = stop.check !== "ok" && h("small", { class: tone(stop) === "lost" ? "broken" : "doubt" }, why(stop, stop.reason || stop.check));
   const notes = [stop.address && stop.address !== stop.name && h("small", stop.address), doubt];
   return h("li.stop", { class: [tone(stop), selected && "selected"], colour: stop.depot && !doubt && "var(--ink)" },
     line(stop, stop.depot ? icon("home") : stop.number, notes), selected && choices(stop));

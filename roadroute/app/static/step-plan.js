@@ -3,20 +3,21 @@
 import { choice, h, icon, iconButton } from "./dom.js";
 import { dragging } from "./drag.js";
 import { speak } from "./notices.js";
-import { button, fault, line, scroll, stepLink, warnings } from "./parts.js";
+import { button, fault, line, scroll, stepLink, warnings, why } from "./parts.js";
 import { startSolving } from "./progress.js";
-import { change, emit, state, stopOf } from "./store.js";
+import { change, emit, on, state, stopOf } from "./store.js";
 import { priced, totals } from "./totals.js";
 import { capital, clock, count, distance, duration, money, windows } from "./wording.js";
 
 const OUT = "out";
 let lastMove = null; // the revision that it made, and the cost before it
+const folded = new Set(); // lists shown as their heading only, so that far vehicles are in reach of a drag
 
 async function move(stop, list, position) {
   const vehicle = list === OUT ? null : +list;
   const moved = await change("move", (day) => {
     lastMove = { id: day.id, revision: day.revision + 1, cost: day.plan.cost };
-    return { stop, vehicle, position: vehicle && position };
+    return { stop, vehicle, position };
   });
   if (moved) return speak(`${stopOf(stop).name} ${vehicle ? "moved" : "left out"}.`);
   lastMove = null;
@@ -71,30 +72,39 @@ function visitRow(visit, index, route) {
     selected && actions(stop, route, index));
 }
 
+function section(list, name, heading, rows, hint, { notes, lock, ...attributes }) {
+  const open = !folded.has(list);
+  const onclick = () => (folded[open ? "add" : "delete"](list), emit("day"));
+  const fold = h("button.fold", { type: "button", "aria-expanded": open, "data-key": `fold-${list}`, onclick }, icon("down"), h("span", heading));
+  return h("section.van", { "data-list": list, "data-unordered": (list === OUT || !open) && "yes", "aria-label": name, ...attributes },
+    h("header", h("h2", fold), lock), notes, h("ol", open && (rows.length ? rows : h("li.empty", hint))));
+}
+
 function van(route) {
   const { plan, rules } = state.day;
   const facts = route.visits.length ? [
     count(route.visits.length, "stop"), distance(route.distance_m, rules.units), `${clock(route.depart_s)} to ${clock(route.finish_s)}`,
     route.load && `load ${+route.load.toFixed(3)}`, priced(plan) && `cost ${money(route.cost)}`,
   ] : ["Not used"];
-  const broken = plan.violations.filter(({ stop, vehicle }) => stop == null && vehicle === route.vehicle);
-  return h("section.van", { "data-list": route.vehicle, "aria-label": route.name, colour: RoadrouteMap.colour(route.vehicle) },
-    h("header", h("h2", route.name, h("small", facts.filter(Boolean).join(" · "))), route.visits.length > 0 && lockButton("vehicles", route.vehicle, route.name)),
-    broken.map(({ reason }) => h("p.fault", `${route.name} ${reason}.`)),
-    h("ol", route.visits.map((visit, index) => visitRow(visit, index, route)), !route.visits.length && h("li.empty", "Drag a stop here")));
+  const summary = h("small", facts.filter(Boolean).map((fact) => fact.replaceAll(" ", "\u00a0")).join(" · "));
+  const broken = plan.violations.filter(({ stop, vehicle }) => vehicle === route.vehicle && (stop == null || folded.has(vehicle)));
+  return section(route.vehicle, route.name, [route.name, summary], route.visits.map((visit, index) => visitRow(visit, index, route)), "Drag a stop here", {
+    colour: RoadrouteMap.colour(route.vehicle),
+    lock: route.visits.length > 0 && lockButton("vehicles", route.vehicle, route.name),
+    notes: broken.map(({ stop, reason }) => h("p.fault", `${stopOf(stop)?.name ?? route.name} ${reason}.`)),
+  });
 }
 
 function leftOutRow({ stop: number, reason, movable }) {
   const stop = stopOf(number);
   const selected = state.selected === number;
   return h("li.stop", { "data-row": movable && number, class: selected && "selected" },
-    movable ? grip(stop) : h("span.gap"), line(stop, "–", h("small.broken", capital(reason))),
+    movable ? grip(stop) : h("span.gap"), line(stop, "–", h("small.broken", why(stop, reason))),
     selected && (movable ? actions(stop) : h("div.more", h("div.row", stepLink("addresses", "Put it on the map")))));
 }
 
-const leftOut = (stops) => h("section.van.left-out", { "data-list": OUT, "data-unordered": "yes", "aria-label": "Left out", class: stops.length && "some" },
-  h("header", h("h2", stops.length ? "Left out, and why" : "Left out")),
-  h("ol", stops.map(leftOutRow), !stops.length && h("li.empty", "Drag a stop here to leave it out")));
+const leftOut = (stops) => section(OUT, "Left out", stops.length ? "Left out, and why" : "Left out", stops.map(leftOutRow),
+  "Drag a stop here to leave it out", { class: ["left-out", stops.length && "some"] });
 
 const undo = () => state.day.can_undo && change("undo");
 
@@ -120,6 +130,12 @@ export function planStep(day) {
       stepLink("downloads", "Download", true)),
   ];
 }
+
+// A stop that is picked on the map or the chart comes out of its folded list.
+on("selected", () => {
+  const route = state.day.plan?.routes.find(({ visits }) => visits.some(({ stop }) => stop === state.selected));
+  if (folded.delete(route?.vehicle)) emit("day");
+});
 
 addEventListener("keydown", (event) => {
   if (state.step !== "plan" || !(event.ctrlKey || event.metaKey) || event.shiftKey || event.key !== "z") return;

@@ -2,9 +2,9 @@
 
 import { go } from "./address.js";
 import { columnsCard } from "./columns.js";
-import { field, h, icon } from "./dom.js";
+import { field, h, icon, iconButton } from "./dom.js";
 import { button, scroll, title } from "./parts.js";
-import { change, create, emit, locate, state, upload } from "./store.js";
+import { change, create, discard, emit, locate, state, upload } from "./store.js";
 import { count } from "./wording.js";
 
 async function take(blob, name) {
@@ -32,7 +32,8 @@ function paster() {
 function earlier(day) {
   const saved = new Date(day.saved).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
   const note = day.error ? h("small.broken", day.error) : h("small", `${day.planned ? "Planned" : "Not planned yet"} · ${saved}`);
-  return h("li", h("a", { href: !day.error && `#${day.id}` }, h("b", day.title), note));
+  return h("li", h("a", { href: !day.error && `#${day.id}` }, h("b", day.title), note),
+    !day.error && iconButton("cross", `Delete ${day.title}`, { onclick: () => confirm(`Delete ${day.title} for good?`) && discard(day.id) }));
 }
 
 function welcome() {

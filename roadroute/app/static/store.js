@@ -43,7 +43,7 @@ export function attempt(action) {
 async function recover(error) {
   if (error instanceof Unreachable) reconnect();
   else if (!(error instanceof Refusal)) reportError(error);
-  else if (error.status !== 409) tell(error.message);
+  else if (error.status !== 409 || !state.day) tell(error.message);
   else {
     await reload().catch(recover);
     const why = state.day.solving.running ? "This day is being planned" : "This day was changed elsewhere, perhaps in another tab";
@@ -95,6 +95,18 @@ export const open = (id) => attempt(async () => accept(await json(`/${encodeURIC
 
 export const create = (demo) => attempt(async () => accept(await json("", { demo }), true));
 
+export const discard = (id) => attempt(async () => {
+  const { revision } = await json(`/${id}/progress`);
+  await json(`/${id}?revision=${revision}`, undefined, "DELETE");
+  state.days = state.days.filter((day) => day.id !== id);
+  emit("day");
+});
+
+function unanswered(error) {
+  if (error instanceof Unreachable) tell("Your last change got no answer, and may have to be made again.");
+  throw error;
+}
+
 // `body` may be a function of the day as it is when its turn comes. A quiet change leaves a form as it is being typed.
 export function change(path, body = {}, { quiet = false } = {}) {
   const id = state.day.id;
@@ -102,7 +114,7 @@ export function change(path, body = {}, { quiet = false } = {}) {
   return attempt(async () => {
     if (state.day?.id !== id) return;
     const given = typeof body === "function" ? body(state.day) : body;
-    const day = await json(`/${id}/${path}`, { revision: state.day.revision, ...given });
+    const day = await json(`/${id}/${path}`, { revision: state.day.revision, ...given }).catch(unanswered);
     if (state.day?.id === id) accept(day, quiet);
   });
 }
@@ -111,7 +123,7 @@ export function upload(blob, name) {
   dismiss();
   return attempt(async () => {
     const query = new URLSearchParams({ revision: state.day.revision, name });
-    accept(await json(`/${state.day.id}/stops?${query}`, blob), true);
+    accept(await json(`/${state.day.id}/stops?${query}`, blob).catch(unanswered), true);
   });
 }
 
