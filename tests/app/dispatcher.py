@@ -49,9 +49,11 @@ class Dispatcher:
     def __init__(self, browser, url, *, size=(1280, 800), **options):
         self.errors, self.foreign = [], []
         self.page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
-        self.page.set_default_timeout(90_000)
+        self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.errors.append(error.stack))
-        self.page.on("console", lambda note: note.type in ("error", "warning") and self.errors.append(note.text))
+        self.page.on(
+            "console", lambda note: note.type in ("error", "warning") and self.errors.append(note.text)
+        )
         self.page.route(lambda asked: not asked.startswith(url.partition("#")[0]), self._refuse)
         self.page.goto(url)
 
@@ -93,6 +95,14 @@ class Dispatcher:
         for kind, share in [("Start", 0), ("Move", 0.5), ("Move", 1), ("End", None)]:
             points = [] if share is None else [{"x": x + (to_x - x) * share, "y": y + (to_y - y) * share}]
             screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+
+    def drop_file(self, name, text):
+        script = """([name, text]) => {
+          const dataTransfer = new DataTransfer();
+          dataTransfer.items.add(new File([text], name));
+          document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+        }"""
+        self.page.evaluate(script, [name, text])
 
     def keys(self, *keys):
         for key in keys:

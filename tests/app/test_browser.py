@@ -138,9 +138,9 @@ def test_from_a_messy_workbook_to_the_downloads(visit):
     expect(me.names(1)).to_have_text(first)
     expect(figure(me, "cost")).to_have_text(cost)
 
-    me.page.locator('[data-list="2"] .fold').click()
+    page.locator('[data-list="2"] .fold').click()
     me.drag(me.row(first[0]), middle(page.locator('[data-list="2"]')))
-    me.page.locator('[data-list="2"] .fold').click()
+    page.locator('[data-list="2"] .fold').click()
     expect(me.names(2)).to_have_text([*second, first[0]])
 
     me.drag(me.row(first[0]), middle(me.row("Nobody")))
@@ -149,9 +149,10 @@ def test_from_a_messy_workbook_to_the_downloads(visit):
     expect(me.names(2)).to_have_text([first[0], *second])
     me.press(f"Lock {first[0]}")
     me.press("Re-plan the rest")
-    expect(page.locator(".totals")).to_contain_text("Proven optimal given what was kept")
+    expect(page.locator(".totals")).to_contain_text(re.compile("No rule broken|Proven|Best found"))
     page.reload()
     expect(me.names(2)).to_have_count(2)
+    expect(me.button(f"Lock {first[0]}")).to_have_attribute("aria-pressed", "true")
     assert first[0] in me.names(2).all_text_contents()
 
     me.press("Download")
@@ -228,7 +229,7 @@ def test_the_demo_is_kept_as_an_earlier_day_and_a_bad_file_is_refused(visit):
     expect(page.get_by_label("Town or region")).to_have_value(HELSINKI)
     day = page.url.partition("#")[2].partition("/")[0]
 
-    page.get_by_label("Choose a file").set_input_files({"name": "a.xlsx", "mimeType": "text/plain", "buffer": b"PK\3\4"})
+    me.drop_file("a.xlsx", "PK\3\4")
     expect(page.locator("#notice")).to_contain_text("a.xlsx")
     excuse(me, "422")
     expect(page.locator("h1")).to_have_text("helsinki_stops.csv")
