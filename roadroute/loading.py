@@ -53,6 +53,7 @@ class StreetMap:
     """The streets and addresses of a place. It keeps whatever it has loaded."""
 
     _directory: Directory | None = None  # set here, as older pickles lack it
+    _download: Source | None = None  # of the whole place, when its network was last asked for
 
     def __init__(self, name: str, source: Source | None = None, place: Place | None = None) -> None:
         self.name = name
@@ -163,6 +164,7 @@ class StreetMap:
         period = period or Period(settings.date, settings.depart, settings.return_by or settings.depart)
         rules = network_key(settings) + self.verdicts(settings, period, listener)
         memo = (rules, "" if self._fixed else str(source))
+        self._download = None if self._fixed else source
         data = self._just_read.pop(memo[1], None)
         if memo not in self._networks:
             self._networks[memo] = _cached_network(source, data, rules, period, settings, listener)
@@ -206,6 +208,14 @@ class StreetMap:
 
     def source(self, settings: Settings, listener: Listener) -> Source:
         return self._fixed or DownloadSource(self._resolved(settings, listener).area([], settings))
+
+    def source_of(self, network: Network) -> FileSource | DownloadSource | None:
+        """The file or the download that a loaded network came from."""
+        for area in (self, *self._grown.values()):
+            if any(network is own for own in area._networks.values()):
+                source = area._fixed or area._download
+                return source if isinstance(source, FileSource | DownloadSource) else None
+        return None
 
     def _geocoder(self, addresses: Sequence[str], settings: Settings, listener: Listener) -> Geocoder:
         if self._fixed:

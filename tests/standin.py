@@ -88,7 +88,7 @@ class StandIn:
     results : dict
         Nominatim's answer to each text; any other gets none. It starts with "Helsinki".
     scripts : dict
-        For "search", "roads", "ferries", "restrictions" and "addresses", a deque of `Reply` to give first.
+        For "search", "roads", "ferries", "restrictions", "addresses" and "scenery", a deque of `Reply` to give first.
     always : dict
         For the same keys and "status", a `Reply` to give every time.
     superset : bool
@@ -102,7 +102,7 @@ class StandIn:
         self.superset = superset
         centre = [town("Helsinki, Uusimaa, Finland", rectangle(24.9352, 60.1642, 24.9534, 60.1791))]
         self.results = {"Helsinki": centre, "Helsinki, Finland": centre}
-        self.scripts = {kind: deque() for kind in ("search", "roads", "ferries", "restrictions", "addresses")}
+        self.scripts = {kind: deque() for kind in ("search", "roads", "ferries", "restrictions", "addresses", "scenery")}
         self.always = {}
         self.searches, self.queries, self.agents = [], [], []
 
@@ -133,6 +133,7 @@ class StandIn:
     def interpret(self, query):
         self.queries.append(query)
         marks = {
+            "coastline": "scenery",
             "addr:": "addresses",
             "out tags": "addresses",
             "restriction": "restrictions",
@@ -146,7 +147,7 @@ class StandIn:
         return self.scripts[kind].popleft() if self.scripts[kind] else self.always.get(kind)
 
     def _select(self, kind, query):
-        if self.superset:
+        if self.superset or kind == "scenery":
             return self.elements
         if kind == "addresses":
             return self._addresses(query)

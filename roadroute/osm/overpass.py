@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any
 
 from roadroute.errors import InputError, ServiceError
@@ -108,6 +108,16 @@ class Overpass:
         wanted = f'[~"{_NAME_KEYS}"~{_quoted("|".join(sorted(names)))},i]{_BOX};'
         kinds = "".join(f'nwr["{key}"]{wanted}' for key in ("name", "addr:housenumber"))
         return self._ask("the list's named places", f"({kinds});out bb;")
+
+    def scenery(self, values: Mapping[str, Collection[str]]) -> list[Element]:
+        """Whatever has one of these values for its key, with its shape. A wide box gets no small plots."""
+        wanted = []
+        for key, own in values.items():
+            tag = f'["{key}"~"^({"|".join(own)})$"]{_BOX}'
+            large = "(if:length()>600)" * (key in ("landuse", "leisure") and self._box.km2 > _QUICK_KM2)
+            shapes = f'way{tag}{large};relation["type"="multipolygon"]{tag};'
+            wanted.append(f"node{tag};" if key == "place" else shapes)
+        return self._within("the scenery", f"({''.join(wanted)});out geom;", self._box, halvings=0)
 
     def ways_in_halves(self, what: str, selector: str, cause: TooLarge) -> list[Element]:
         """Ways and their nodes, which were too many for one query."""

@@ -50,7 +50,7 @@ class FileSource:
 
     def roads(self, settings: ServiceSettings, listener: Listener) -> MapData:
         listener(Progress(f"Reading the streets of {self.path.name}"))
-        if not self._is_graphml:
+        if not self.is_graphml:
             from roadroute.osm.extract import read_extract
 
             return read_extract(self.path)
@@ -70,7 +70,7 @@ class FileSource:
             listener(Progress(f"Reading the addresses of {self.path.name}"))
             features = (
                 road_features(self.roads(settings, listener))
-                if self._is_graphml
+                if self.is_graphml
                 else extract_features(self.path)
             )
             gazetteer = build_gazetteer(features)
@@ -78,7 +78,7 @@ class FileSource:
         return gazetteer
 
     @property
-    def _is_graphml(self) -> bool:
+    def is_graphml(self) -> bool:
         return ".graphml" in self.path.name.lower()
 
 

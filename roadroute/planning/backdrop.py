@@ -1,4 +1,4 @@
-"""The streets around a tour, cut from the network only if a map is drawn."""
+"""The streets and scenery around a tour, cut or loaded only if a map is drawn."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -8,16 +8,19 @@ from typing import Any
 import numpy as np
 
 from roadroute.arrays import Floats
+from roadroute.geo.scenery import Scenery
 from roadroute.geo.sphere import M_PER_DEGREE
 from roadroute.geo.trace import BackdropStreet
 from roadroute.itinerary.record import Itinerary
 from roadroute.itinerary.site import Site
 from roadroute.loading import StreetMap
+from roadroute.osm.area import Box
+from roadroute.osm.sources import DownloadSource, FileSource
 from roadroute.settings import Settings
 from roadroute.streets.network import Network
 
 _LEAST_MARGIN_M = 600
-_MARGIN = 0.6  # of the tour's longer side, so that a wide or a tall window is filled
+_MARGIN = 1.0  # of the tour's longer side, so that a wide or a tall window is filled
 
 
 class Backdrop:
@@ -28,6 +31,8 @@ class Backdrop:
     ) -> None:
         self._network = network
         self._points = points
+        self._source = streets.source_of(network)
+        self._settings = settings
 
     @classmethod
     def of(cls, streets: StreetMap, network: Network, settings: Settings, plan: Itinerary) -> "Backdrop":
@@ -41,16 +46,33 @@ class Backdrop:
         return cls(streets, network, settings, lambda: np.array(points, dtype=float).reshape(-1, 2))
 
     def __iter__(self) -> Iterator[BackdropStreet]:
+        box = self._box()
+        return iter(self._network.backdrop(*box) if box else ())
+
+    def scenery(self) -> Scenery:
+        return _scenery(self._source, self._settings, self._box())
+
+    def _box(self) -> Box | None:
         points = self._points()
         if not len(points):
-            return iter(())
+            return None
         low, high = points.min(axis=0), points.max(axis=0)
         degree_m = M_PER_DEGREE * np.array([math.cos(math.radians(low[1])), 1.0])
         margin = max(_LEAST_MARGIN_M, _MARGIN * float(((high - low) * degree_m).max())) / degree_m
-        return iter(self._network.backdrop(*(low - margin).tolist(), *(high + margin).tolist()))
+        return Box(*(low - margin).tolist(), *(high + margin).tolist())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return tuple, (list(self),)
+        return _Cut, (list(self),), {"scenery": partial(_scenery, self._source, self._settings, self._box())}
+
+
+class _Cut(tuple[BackdropStreet, ...]):
+    """The streets of a backdrop that was pickled. Its ``scenery`` is still loaded only on demand."""
+
+
+def _scenery(source: FileSource | DownloadSource | None, settings: Settings, box: Box | None) -> Scenery:
+    from roadroute.osm.scenery import load_scenery
+
+    return load_scenery(source, settings).within(*box) if source and box else Scenery.of()
 
 
 def _points(plan: Itinerary) -> Floats:

@@ -15,7 +15,7 @@ def time(visit: Visit) -> str:
 
 def heading(visit: Visit) -> str:
     if visit.role == "break":
-        return f"Break, {wording.duration(visit.leave_s - visit.start_s)}"
+        return f"Break, {wording.between(visit.start_s, visit.leave_s)}"
     return f"Reload at {visit.name}" if visit.role == "reload" else visit.name
 
 
@@ -30,7 +30,11 @@ def pause(visit: Visit) -> str:
 
 
 def wait(visit: Visit) -> str:
-    return wording.duration(visit.wait_s) if visit.wait_s >= 1 else ""
+    return wording.between(visit.start_s - visit.wait_s, visit.start_s) if visit.wait_s >= 1 else ""
+
+
+def travel(visit: Visit) -> str:
+    return wording.between(visit.arrive_s - visit.leg_s, visit.arrive_s)
 
 
 def late(visit: Visit) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from roadroute.itinerary.record import Itinerary
 from roadroute.itinerary.route import Route
 from roadroute.itinerary.site import Skipped
-from roadroute.report import changes, findings, lines, wording
+from roadroute.report import changes, findings, hours, lines, wording
 
 CREDIT = "Map data © OpenStreetMap contributors, ODbL"
 LICENCE = "Gurobi's bundled licence is not for production use; `solver: scip` avoids it."
@@ -65,9 +65,9 @@ def route_totals(plan: Itinerary, route: Route) -> str:
         if route.load
         else ""
     )
-    paid = f", {wording.duration(route.duty_s)} paid, cost {wording.money(route.cost)}" if _paid(plan) else ""
-    hours = f"{wording.clock(route.depart_s)} to {wording.clock(route.finish_s)}"
-    return f"{_travel(plan, len(route.visits), route)} {TRAVELLING[route.mode]}, {hours}{paid}{load}"
+    paid = f", {hours.duty([route])} paid, cost {wording.money(route.cost)}" if _paid(plan) else ""
+    day = f"{wording.clock(route.depart_s)} to {wording.clock(route.finish_s)}"
+    return f"{_travel(plan, len(route.visits), route)} {TRAVELLING[route.mode]}, {day}{paid}{load}"
 
 
 def _paid(plan: Itinerary) -> bool:
@@ -78,11 +78,8 @@ def bill(plan: Itinerary) -> str | None:
     """What the day costs, where hours are paid."""
     if not (_paid(plan) and plan.routes):
         return None
-    distance, hours = (
-        wording.distance(plan.distance_m, plan.presentation.units),
-        wording.duration(plan.duty_s),
-    )
-    return f"The day costs {wording.money(plan.solving.cost)}, for {distance} and {hours} of paid time."
+    distance, paid = wording.distance(plan.distance_m, plan.presentation.units), hours.duty(plan.routes)
+    return f"The day costs {wording.money(plan.solving.cost)}, for {distance} and {paid} of paid time."
 
 
 def lateness(plan: Itinerary) -> str | None:
@@ -107,8 +104,9 @@ def outcome(plan: Itinerary) -> list[str]:
 
 
 def _travel(plan: Itinerary, stops: int, part: Itinerary | Route) -> str:
+    routes = [part] if isinstance(part, Route) else part.routes
     distance = wording.distance(part.distance_m, plan.presentation.units)
-    return f"{wording.count(stops, 'stop')}, {distance}, {wording.duration(part.drive_s)}"
+    return f"{wording.count(stops, 'stop')}, {distance}, {hours.driving(routes)}"
 
 
 def verdict(plan: Itinerary) -> str:
@@ -219,7 +217,7 @@ def comparison(plan: Itinerary) -> list[tuple[str, str, str]]:
             title,
             *(str(figures[name]) for name in ("stops", "vehicles")),
             wording.distance(own.distance_m, plan.presentation.units),
-            wording.duration(own.duty_s),
+            hours.duty(own.routes),
             cost(own, own.solving.cost),
             *(str(figures[name]) for name in ("late_stops", "violations")),
         ]

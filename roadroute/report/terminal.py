@@ -115,7 +115,7 @@ def _cells(plan: Itinerary, visit: Visit) -> dict[str, str]:
         "Time": lines.time(visit),
         "Stop": lines.heading(visit) + doubt + (" (break first)" if visit.rest_s else ""),
         "Distance": wording.distance(visit.leg_m, plan.presentation.units) if moved else "",
-        "Travel": wording.duration(visit.leg_s) if moved else "",
+        "Travel": lines.travel(visit) if moved else "",
         "Window": wording.windows(visit.windows_s),
         "Wait": lines.wait(visit),
         "Late": lines.late(visit),

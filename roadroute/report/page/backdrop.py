@@ -7,8 +7,10 @@ import numpy as np
 import shapely
 
 from roadroute.arrays import Floats, Ints
+from roadroute.geo.scenery import Scenery, Scenic
 from roadroute.geo.trace import BackdropStreet
 from roadroute.report.page.plane import project, steps
+from roadroute.report.page.scenery import thinned
 from roadroute.report.wording import one_line
 
 # The styles in streets.js and page.css come in this order.
@@ -23,7 +25,7 @@ _RANK = {kind: rank for rank, kinds in enumerate(_RANKS) for kind in kinds}
 _PATH = len(_RANKS)
 _REMOTENESS = np.array([0.02, 0.05, 0.2, 1, 4, 6])  # by rank: main roads are kept furthest out
 _TOLERANCE = 4.0  # pixels, about a metre
-_MAX_BYTES = 2_200_000
+_MAX_BYTES = 2_000_000
 _ROOMY_BYTES = 500_000  # nothing is left out anywhere below this, so the order is of no account
 _POINT_BYTES, _LINE_BYTES = 8, 16
 
@@ -35,6 +37,7 @@ class Backdrop:
     lines: np.ndarray  # of shapely LineStrings
     ranks: Ints
     names: list[str]
+    scenery: Scenery
 
     def packed(self) -> dict[str, list[int] | list[str]]:
         """Columns for the page's script; each point is the difference from the one before."""
@@ -51,9 +54,10 @@ class Backdrop:
 
 def build_backdrop(streets: Iterable[BackdropStreet], tour: Floats) -> Backdrop:
     """Join each street's pieces, and if there are too many keep those nearest to the ``tour``'s points."""
+    scenery = thinned(streets.scenery()) if isinstance(streets, Scenic) else Scenery.of()
     streets = [street for street in streets if len(street.line) > 1]
     if not streets:
-        return Backdrop(np.empty(0, dtype=object), np.empty(0, dtype=int), [])
+        return Backdrop(np.empty(0, dtype=object), np.empty(0, dtype=int), [], scenery)
     keys: dict[tuple[int, str], int] = {}
     group = np.array([keys.setdefault((_RANK.get(s.kind, _PATH), s.name), len(keys)) for s in streets])
     piece = np.repeat(np.arange(len(streets)), [len(street.line) for street in streets])
@@ -65,7 +69,7 @@ def build_backdrop(streets: Iterable[BackdropStreet], tour: Floats) -> Backdrop:
     ranks = np.array([rank for rank, _ in keys])[owner]
     kept = _most_relevant(lines, ranks, tour)
     names = [one_line(name) for _, name in keys]
-    return Backdrop(lines[kept], ranks[kept], [names[index] for index in owner[kept]])
+    return Backdrop(lines[kept], ranks[kept], [names[index] for index in owner[kept]], scenery)
 
 
 def _most_relevant(lines: np.ndarray, ranks: Ints, tour: Floats) -> Ints:

@@ -9,13 +9,13 @@ import numpy as np
 from roadroute.arrays import Floats
 from roadroute.geo.trace import BackdropStreet
 from roadroute.itinerary.record import Itinerary
-from roadroute.report.page import plane
+from roadroute.report.page import plane, scenery
 from roadroute.report.page.backdrop import Backdrop, build_backdrop
 from roadroute.report.page.scene import ICONS, PALETTE, Scene, build_scene
 from roadroute.report.page.templates import asset
 from roadroute.report.page.timeline import day_chart
 
-_SCRIPTS = ("geometry.js", "streets.js", "scene.js", "views.js", "chart.js")
+_SCRIPTS = ("geometry.js", "scenery.js", "streets.js", "scene.js", "views.js", "chart.js")
 
 
 def map_script() -> str:
@@ -43,7 +43,7 @@ def ground_data(
 
 def packed_ground(backdrop: Backdrop, points: Floats) -> dict[str, Any]:
     box = [*points.min(axis=0).tolist(), *points.max(axis=0).tolist()] if len(points) else None
-    return {"streets": backdrop.packed(), "box": box}
+    return {"streets": backdrop.packed(), "scenery": scenery.packed(backdrop.scenery), "box": box}
 
 
 def routes_data(plan: Itinerary) -> dict[str, Any]:

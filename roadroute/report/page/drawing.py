@@ -17,6 +17,7 @@ _MAX_SCALE = 0.25  # so that a tour of one street still shows its neighbourhood
 _LANE, _ARROW_EVERY = 5, 90
 FINE = 4  # whole numbers at this many to a drawn pixel keep the text short and the lines smooth
 _MAX_STREET_POINTS = 90_000
+_PRINTED = ("park", "wood", "sea", "water")
 _NUDGES = [(0.0, 0.0), *((math.sin(k * math.pi / 4), -math.cos(k * math.pi / 4)) for k in range(8))]
 
 
@@ -74,6 +75,17 @@ class Drawing:
         kept = np.cumsum(shapely.get_num_points(lines)) <= _MAX_STREET_POINTS
         lines, ranks = lines[kept], backdrop.ranks[visible][kept]
         return [(rank, self._paths(lines[ranks == rank])) for rank in np.unique(ranks)[::-1].tolist()]
+
+    def areas(self, backdrop: Backdrop) -> list[tuple[str, str]]:
+        """The kind and the path of the green and the water, which are all that paper needs."""
+        scenery = backdrop.scenery
+        visible = shapely.area(scenery.shapes) * self.scale**2 > 12
+        layers = [(kind, scenery.shapes[visible & (scenery.kinds == kind)]) for kind in _PRINTED]
+        return [
+            (kind, self._paths(shapely.get_rings(shapely.simplify(shapely.normalize(shapes), 0.4 / self.scale))))
+            for kind, shapes in layers
+            if len(shapes)
+        ]
 
     def _paths(self, lines: np.ndarray) -> str:
         numbers = list(map(str, steps(self.place(shapely.get_coordinates(lines)) * FINE)))

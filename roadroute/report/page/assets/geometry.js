@@ -85,9 +85,31 @@ class Room {
     return keys;
   }
 
+  copy() { return Object.assign(new Room(this.cell), { taken: new Set(this.taken) }); }
+
   free(cells) { return !cells.some((key) => this.taken.has(key)); }
 
   take(cells) { for (const key of cells) this.taken.add(key); }
+}
+
+function trace(path, line, frame) {
+  line.forEach((point, i) => (i ? path.lineTo(...frame.place(point)) : path.moveTo(...frame.place(point))));
+}
+
+// Whether the edge of the screen runs through a label. `frame.bleed` is how much is drawn beyond that edge.
+function cutOff([x, y], wide, tall, { width, height, bleed = 0 }) {
+  const [across, down] = [[x, width], [y, height]].map(([at, side]) => Math.abs(at - side / 2) - side / (2 + 4 * bleed));
+  return across < wide && down < tall && (across > -wide || down > -tall);
+}
+
+const ruler = document.createElement("canvas").getContext("2d");
+const LETTERS = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif'; // as in scene.css
+const widths = new Map();
+
+function textWidth(text, size, weight = 400) {
+  const font = `${weight} ${size}px ${LETTERS}`;
+  if (!widths.has(font + text)) widths.set(font + text, Object.assign(ruler, { font }).measureText(text).width);
+  return widths.get(font + text);
 }
 
 function svgElement(tag, attributes = {}) {

@@ -24,6 +24,7 @@ class Scene {
   setGround(data) {
     this.home = data?.box;
     this.streets = new Streets(data?.streets || { steps: [], size: [] });
+    this.scenery = new Scenery(data?.scenery || { layers: [], places: [] });
   }
 
   setRoutes(data) {
@@ -62,11 +63,24 @@ class Scene {
     const crowded = this.shown(this.pins).filter(({ door }) => overlap([...door, ...door], frame.box)).length > crowd(frame);
     this.root.classList.toggle("rr-crowded", crowded);
     const placed = this.placePins(frame, room, crowded);
+    const pins = room.copy();
     this.drawLegs(frame, room);
+    this.lines.append(...this.scenery.labels(frame, room, pins));
     if (!crowded && placed.length <= NAMED) this.lines.append(...placed.flatMap((spot) => this.caption(spot, frame, room)));
-    this.streets.paint(this.canvas, frame);
+    this.paint(frame);
     this.names.replaceChildren(...this.streets.labels(frame, room));
     this.drawScale(frame.metresPerPixel);
+  }
+
+  paint(frame) {
+    // Phones refuse canvases much above 16 million pixels.
+    const density = Math.min(devicePixelRatio, 2, Math.sqrt(12e6 / (frame.width * frame.height)));
+    Object.assign(this.canvas, { width: frame.width * density, height: frame.height * density });
+    const pen = this.canvas.getContext("2d");
+    pen.scale(density, density);
+    pen.lineCap = pen.lineJoin = "round";
+    this.scenery.paint(pen, frame);
+    this.streets.paint(pen, frame);
   }
 
   placePins(frame, room, crowded) {
@@ -103,7 +117,7 @@ class Scene {
     if (pin.rows.includes(this.selected)) return [];
     const letters = [...pin.name];
     const name = letters.length > 30 ? `${letters.slice(0, 28).join("")}…` : letters.join("");
-    const half = name.length * 3.4;
+    const half = textWidth(name, 12, 600) / 2;
     const [aside, above] = [wide + half + 6, tall + 11];
     const spots = [[aside, 0], [-aside, 0], [0, -above], [0, above], [half, -above], [-half, -above], [half, above], [-half, above]];
     const onScreen = (centre) => Math.abs(centre - frame.width / 2) + half < frame.width / (2 + 4 * BLEED);
@@ -166,9 +180,10 @@ class Scene {
     const { width, height } = drawing.viewBox.baseVal;
     const frame = frameOf(...drawing.dataset.corner.split(" ").map(Number), width, height, +drawing.dataset.scale);
     const room = new Room(4);
-    reserve(this.placeLegs(this.legs, frame, 5), frame, room);
     for (const pin of this.pins) room.take(room.cells(frame.place(pin.door), 14));
-    drawing.querySelector(".rr-labels").replaceChildren(...this.streets.labels(frame, room));
+    reserve(this.placeLegs(this.legs, frame, 5), frame, room);
+    const places = this.scenery.labels(frame, room, room);
+    drawing.querySelector(".rr-labels").replaceChildren(...places, ...this.streets.labels(frame, room));
   }
 }
 

@@ -2,12 +2,12 @@
 
 // By rank: width in metres, least width in pixels, and the metres to a pixel up to which it is shown and named.
 const STREET_STYLES = [
-  { metres: 16, least: 2, shown: Infinity, named: 20, fill: "#fbe3ae", edge: "#e2c588" },
-  { metres: 14, least: 1.4, shown: Infinity, named: 14, fill: "#fff6dc", edge: "#d6cbab" },
-  { metres: 12, least: 1.1, shown: 200, named: 7, fill: "#ffffff", edge: "#d6d3c9" },
-  { metres: 10, least: 0.7, shown: 90, named: 4, fill: "#ffffff", edge: "#d9d6cd" },
-  { metres: 4, least: 0.6, shown: 9, named: 1.5, fill: "#f8f7f3", edge: "#dfdcd4" },
-  { metres: 1, least: 0.7, shown: 6, named: 1, fill: "#d8d5ca" },
+  { metres: 18, least: 3, shown: Infinity, named: 30, fill: "#f8cf8d", edge: "#dcab62" },
+  { metres: 15, least: 2.2, shown: Infinity, named: 22, fill: "#fdeebc", edge: "#d8c48c" },
+  { metres: 12, least: 1.6, shown: 200, named: 8, fill: "#ffffff", edge: "#cdc9bd" },
+  { metres: 9, least: 0.9, shown: 90, named: 4, fill: "#ffffff", edge: "#d6d2c8" },
+  { metres: 4, least: 0.6, shown: 9, named: 1.5, fill: "#faf9f6", edge: "#dcd8cf" },
+  { metres: 1, least: 0.7, shown: 6, named: 1, fill: "#cfcabc" },
 ];
 
 class Streets {
@@ -21,14 +21,7 @@ class Streets {
     });
   }
 
-  paint(canvas, frame) {
-    // Phones refuse canvases much above 16 million pixels.
-    const density = Math.min(devicePixelRatio, 2, Math.sqrt(12e6 / (frame.width * frame.height)));
-    canvas.width = frame.width * density;
-    canvas.height = frame.height * density;
-    const pen = canvas.getContext("2d");
-    pen.scale(density, density);
-    pen.lineCap = pen.lineJoin = "round";
+  paint(pen, frame) {
     const { metresPerPixel } = frame;
     const layers = STREET_STYLES.map((style, rank) => ({
       style,
@@ -51,8 +44,7 @@ class Streets {
     for (const { line, box } of this.byRank[rank]) {
       if (!overlap(box, frame.box)) continue;
       if (count++ % 100 === 0) paths.push(new Path2D());
-      const path = paths[paths.length - 1];
-      line.forEach((point, i) => (i ? path.lineTo(...frame.place(point)) : path.moveTo(...frame.place(point))));
+      trace(paths[paths.length - 1], line, frame);
     }
     return paths;
   }
@@ -64,11 +56,13 @@ class Streets {
     STREET_STYLES.forEach((style, rank) => {
       if (frame.metresPerPixel > style.named) return;
       for (const { line, box, name } of this.byRank[rank]) {
-        const width = name.length * 5.8 + 8;
-        if (!name || !overlap(box, frame.box) || apart(box, box.slice(2)) * frame.scale < width) continue;
+        const reach = apart(box, box.slice(2)) * frame.scale;
+        if (!name || reach < 20 || !overlap(box, frame.box)) continue;
+        const width = textWidth(name, 10.5) + 8;
+        if (reach < width) continue;
         for (const [centre, along] of straights(line.map(frame.place), width)) {
           const others = written.get(name) || [];
-          if (!inFrame(centre, frame)) continue;
+          if (!inFrame(centre, frame) || cutOff(centre, ...along.map((part) => (Math.abs(part) * width) / 2 + 6), frame)) continue;
           if (others.some((other) => apart(other, centre) < 420)) continue;
           const label = placeLabel(name, centre, along, width, room);
           if (!label) continue;

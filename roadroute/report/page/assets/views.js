@@ -8,7 +8,7 @@ class View {
   frame() {
     const { centre, scale } = this.camera();
     const [width, height] = [this.element.clientWidth, this.element.clientHeight].map((side) => Math.ceil(side * (1 + 2 * BLEED)) || 1);
-    return frameOf(centre[0] - width / 2 / scale, centre[1] - height / 2 / scale, width, height, scale);
+    return { ...frameOf(centre[0] - width / 2 / scale, centre[1] - height / 2 / scale, width, height, scale), bleed: BLEED };
   }
 
   fit(box, animate = false) {
