@@ -36,7 +36,9 @@ def kept_tags(kind: str, tags: dict[str, str]) -> dict[str, str]:
         return {key: value for key, value in tags.items() if not UNWANTED.match(key)}
     scenery = dict(tags.items() & KINDS.keys()) if kind != "n" else {}
     if scenery:
-        scenery = dict(sorted(scenery.items())) | {key: tags[key] for key in ("type", "tunnel") if key in tags}
+        scenery = dict(sorted(scenery.items())) | {
+            key: tags[key] for key in ("type", "tunnel") if key in tags
+        }
     if "addr:housenumber" in tags or ("name" in tags and PLACE_KINDS & tags.keys()):
         keys = PLACE_KINDS | PLACE_NAMES | ({"type"} if kind == "r" else set())
         return {key: value for key, value in tags.items() if key in keys or key.startswith("addr:")} | scenery

@@ -102,7 +102,9 @@ class StandIn:
         self.superset = superset
         centre = [town("Helsinki, Uusimaa, Finland", rectangle(24.9352, 60.1642, 24.9534, 60.1791))]
         self.results = {"Helsinki": centre, "Helsinki, Finland": centre}
-        self.scripts = {kind: deque() for kind in ("search", "roads", "ferries", "restrictions", "addresses", "scenery")}
+        self.scripts = {
+            kind: deque() for kind in ("search", "roads", "ferries", "restrictions", "addresses", "scenery")
+        }
         self.always = {}
         self.searches, self.queries, self.agents = [], [], []
 

@@ -54,7 +54,15 @@ KINDS = {
     for kind, values in kinds.items()
     for value in values.split()
 }
-_SEA_MARGIN = 0.5  # of a file's extent, which often ends at the last pier
+_FAULTS = (
+    RoadrouteError,
+    OSError,
+    RuntimeError,
+    ValueError,
+    LookupError,
+    TypeError,
+    shapely.errors.GEOSException,
+)
 
 
 def load_scenery(source: FileSource | DownloadSource, settings: ServiceSettings) -> Scenery:
@@ -68,7 +76,7 @@ def load_scenery(source: FileSource | DownloadSource, settings: ServiceSettings)
             scenery = build_scenery(() if source.is_graphml else _from_file(source.path))
         else:
             scenery = build_scenery(_from_reply(_download(source.box, settings)), source.box)
-    except (RoadrouteError, OSError, RuntimeError, ValueError, LookupError, TypeError) as error:
+    except _FAULTS as error:
         logging.getLogger("roadroute").info("The map has no scenery: %s", error)
         return Scenery.of()
     cache.write(key, _packed(scenery), stamp)
@@ -102,17 +110,12 @@ def build_scenery(features: Iterable[Feature], box: Box | None = None) -> Scener
         elif (kind := next((k for k in kinds if k in LINES), None)) and tags.get("tunnel", "no") == "no":
             items.append((kind, "", shapely.MultiLineString(lines)))
     if coast:
+        box = box or Box(*shapely.total_bounds([shapely.MultiLineString(coast), *(i[2] for i in items)]))
         try:
-            items.append(("sea", "", shores.sea(coast, box or _extent(coast))))
+            items.append(("sea", "", shores.sea(coast, box)))
         except shapely.errors.GEOSException:
             logging.getLogger("roadroute").info("The map's coastline encloses no sea.")
     return Scenery.of([item for item in items if not item[2].is_empty])
-
-
-def _extent(lines: Sequence[Line]) -> Box:
-    west, south, east, north = Box.around(point for line in lines for point in line)
-    margin = max(_SEA_MARGIN * max(east - west, north - south), 0.02)
-    return Box(west - margin, south - margin, east + margin, north + margin)
 
 
 def _pieces(points: Iterable[tuple[float, float] | None]) -> list[Line]:

@@ -51,10 +51,20 @@ def _mended(chains: list[Floats]) -> list[Floats]:
 
 
 def sea(coast: Sequence[Line], box: Box) -> Any:
-    """The part of the box that is to the right of the coastline, as OpenStreetMap draws it."""
-    chains, frame = _chains(coast, directed=True), shapely.box(*box)
+    """What is to the right of the coastline, as OpenStreetMap draws it, on a map that covers the box."""
+    chains = _chains(coast, directed=True)
+    water = _flooded(chains, box, box)
+    if water.intersects(shapely.MultiPoint(shapely.get_coordinates(shapely.box(*box)))):
+        # Open sea goes on beyond a map, which often ends at the last pier.
+        margin = max(box.east - box.west, box.north - box.south)
+        return _flooded(chains, box, Box(*(np.array(box) + np.array([-1, -1, 1, 1]) * margin)))
+    return water
+
+
+def _flooded(chains: list[Floats], box: Box, wider: Box) -> Any:
+    frame = shapely.box(*wider)
     lines = [shapely.LineString(chain) for chain in chains]
-    ties = _ties([chain for chain in chains if not _is_ring(chain)], box)
+    ties = _ties([chain for chain in chains if not _is_ring(chain)], box, wider)
     faces = shapely.get_parts(shapely.polygonize([shapely.union_all([frame.exterior, *lines, *ties])]))
     faces = faces[shapely.contains(frame, shapely.point_on_surface(faces))]
 
@@ -70,20 +80,23 @@ def sea(coast: Sequence[Line], box: Box) -> Any:
     return shapely.union_all(faces[votes > 0])
 
 
-def _ties(chains: list[Floats], box: Box) -> list[Any]:
-    """Lines from each loose end to a loose start or, if that is nearer, out of the box."""
+def _ties(chains: list[Floats], box: Box, wider: Box) -> list[Any]:
+    """Lines from each loose end to a loose start or, if the edge of the box is nearer, out of the wider."""
+
+    def inset(point: Floats) -> Floats:
+        return np.concatenate([point - box[:2], box[2:] - point])
 
     def out(point: Floats) -> tuple[float, float]:
         x, y = point
-        exits = [(box.west, y), (box.east, y), (x, box.south), (x, box.north)]
-        return min(exits, key=lambda spot: math.dist(spot, point))
+        exits = [(wider.west, y), (x, wider.south), (wider.east, y), (x, wider.north)]
+        return exits[int(inset(point).argmin())]
 
-    loose = [(c[end], end) for c in chains for end in (0, -1) if box.holds(c[end][1], c[end][0])]
+    loose = [(c[end], end) for c in chains for end in (0, -1) if wider.holds(c[end][1], c[end][0])]
     gaps = sorted(
         (math.dist(a, b), i, j)
         for i, (a, first) in enumerate(loose)
         for j, (b, second) in enumerate(loose)
-        if first < second and math.dist(a, b) < min(math.dist(a, out(a)), math.dist(b, out(b)))
+        if first < second and math.dist(a, b) < min(inset(a).min(), inset(b).min())
     )
     ties, free = [], set(range(len(loose)))
     for _, i, j in gaps:

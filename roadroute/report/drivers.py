@@ -17,7 +17,7 @@ _PHONE_COLUMN = re.compile(
     r"phone|mobil|telef|téléph|телефон|puhelin|handy|celular|whatsapp|contact|kontakt|\b(tel|cell|gsm|puh)\b",
     re.IGNORECASE,
 )
-_NUMBER = re.compile(r"(?<![\w+])\(?\+?\d[\d ()./-]{4,}\d(?!\w)")
+_NUMBER = re.compile(r"(?<![\w+])\(?\+?\d(?:[\d ().-]|(?<=\d)/){4,}\d(?!\w)")
 _INTERNATIONAL = re.compile(r"\(?\+")
 
 

@@ -1,10 +1,15 @@
 """The saved page in headless Chromium, with Leaflet and with no network at all."""
 
+from itertools import combinations
 from pathlib import Path
 
 import folium
 import pytest
+import shapely
 
+from roadroute.geo.scenery import Scenery
+from roadroute.report.drivers import driver_pages
+from roadroute.report.page import bundle
 from roadroute.settings.output import OutputSettings
 from tests.report import plans
 from tests.report.browser import Tab, chromium, find_chromium, find_leaflet
@@ -201,3 +206,81 @@ def test_the_folium_map_takes_further_layers(show):
     page = show()
     expect(page.locator("path[stroke='#123456']")).to_be_in_viewport()
     expect(pin(page, "1")).to_be_in_viewport()
+
+
+def test_the_chart_and_the_map_select_each_other(show):
+    page = show(plans.day(fleet=True))
+    page.locator(".rr-chart-track .rr-is-late").click()
+    expect(page.locator(".rr-marker.rr-selected .rr-pin")).to_have_text("2")
+    expect(page.locator(".rr-row.rr-selected")).to_contain_text("Inn")
+    page.locator("#route1-1 .rr-line").click()
+    expect(page.locator(".rr-chart-on").first).to_have_attribute("title", "11:00–11:00  To Mill")
+
+
+class ScenicStreets(tuple):
+    def scenery(self):
+        lake = shapely.box(*plans.lon_lat(0.2, 0.2), *plans.lon_lat(2.8, 1.8))
+        spots = [shapely.Point(plans.lon_lat(1 + k / 10, 1)) for k in range(len(plans.AWKWARD))]
+        towns = [("suburb", name, spot) for name, spot in zip(plans.AWKWARD, spots, strict=True)]
+        return Scenery.of([("water", "", lake), *towns])
+
+
+def test_names_of_places_stay_text_and_do_not_collide(show):
+    page = show(plans.round_of_three(backdrop=ScenicStreets()), size=(900, 500))
+    names = page.locator(".rr-map .rr-place")
+    assert names.count() > 2
+    assert set(names.all_text_contents()) <= {name.upper() for name in plans.AWKWARD}
+    edges = "all => all.map(e => e.getBoundingClientRect()).map(b => [b.left, b.top, b.right, b.bottom])"
+    boxes = [shapely.box(*box) for box in page.locator(".rr-map .rr-place, .rr-pin").evaluate_all(edges)]
+    assert not any(a.intersects(b) for a, b in combinations(boxes, 2))
+    expect(page.locator("#rr-streets .rr-water")).to_have_count(1)
+
+
+def test_a_drivers_tick_survives_a_reload_and_brings_up_the_next_stop(show):
+    Path("tour.html").write_bytes(*driver_pages(plans.awkward()).values())
+    page = show(served=OFFLINE, size=(360, 680))
+    assert page.locator(".stop summary b").all_text_contents() == plans.AWKWARD
+    page.locator(".next input").click()
+    page.reload()
+    expect(page.locator(".next summary b")).to_have_text(plans.AWKWARD[1])
+    expect(page.get_by_role("status")).to_have_text(f"1 of {len(plans.AWKWARD)} done")
+    assert page.evaluate("[window.ran, document.documentElement.scrollWidth]") == [None, 360]
+
+
+def test_a_drivers_stops_and_links_need_no_script(show):
+    Path("tour.html").write_bytes(*driver_pages(plans.round_of_three()).values())
+    page = show(served=OFFLINE, java_script_enabled=False)
+    expect(page.get_by_role("link", name="+423 232 11 22")).to_have_attribute("href", "tel:+4232321122")
+    for app in ("Google Maps", "Apple Maps", "Waze"):
+        expect(page.get_by_role("link", name=app)).to_have_count(4)
+
+
+def test_the_drawing_code_works_on_any_leaflet_map(show):
+    plan = plans.fleet()
+    Path("tour.html").write_text(
+        '<meta charset=utf-8><link rel=stylesheet href="https://cdn.example/leaflet.css">'
+        f'<script src="https://cdn.example/leaflet.js"></script><style>{bundle.map_style()}</style>'
+        f'<div id=map style="height:500px"></div><div id=day></div><script>{bundle.map_script()}</script>',
+        encoding="utf-8",
+    )
+    page = show()
+    page.evaluate(
+        """([ground, routes]) => {
+          window.view = RoadrouteMap.create(L.map("map"));
+          view.onSelect((...numbers) => (window.chosen = numbers));
+          view.chart(document.getElementById("day"));
+          view.setGround(ground);
+          view.setRoutes(routes);
+          view.fit();
+        }""",
+        [bundle.ground_data(plan.presentation.backdrop, [(24, 60)]), bundle.routes_data(plan)],
+    )
+    pin(page, "2").click()
+    assert page.evaluate("chosen") == [1, 2]
+    page.get_by_role("button", name="West/East").click()
+    assert page.evaluate("chosen") == [3, None]
+    expect(page.locator(".rr-chosen .rr-leg").first).to_have_attribute(
+        "stroke", page.evaluate("RoadrouteMap.colour(3)")
+    )
+    page.evaluate("view.setRoutes(null)")
+    expect(page.locator(".rr-pin, .rr-leg, .rr-chart-row")).to_have_count(0)

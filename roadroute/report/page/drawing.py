@@ -82,7 +82,10 @@ class Drawing:
         visible = shapely.area(scenery.shapes) * self.scale**2 > 12
         layers = [(kind, scenery.shapes[visible & (scenery.kinds == kind)]) for kind in _PRINTED]
         return [
-            (kind, self._paths(shapely.get_rings(shapely.simplify(shapely.normalize(shapes), 0.4 / self.scale))))
+            (
+                kind,
+                self._paths(shapely.get_rings(shapely.simplify(shapely.normalize(shapes), 0.4 / self.scale))),
+            )
             for kind, shapes in layers
             if len(shapes)
         ]

@@ -59,17 +59,26 @@ class Scene {
 
   draw(frame) {
     for (const svg of [this.names, this.lines]) svg.setAttribute("viewBox", `0 0 ${frame.width} ${frame.height}`);
+    this.drawScale(frame.metresPerPixel);
     const room = new Room(4);
     const crowded = this.shown(this.pins).filter(({ door }) => overlap([...door, ...door], frame.box)).length > crowd(frame);
     this.root.classList.toggle("rr-crowded", crowded);
     const placed = this.placePins(frame, room, crowded);
+    this.keepClear(frame, room);
     const pins = room.copy();
     this.drawLegs(frame, room);
     this.lines.append(...this.scenery.labels(frame, room, pins));
-    if (!crowded && placed.length <= NAMED) this.lines.append(...placed.flatMap((spot) => this.caption(spot, frame, room)));
+    if (!crowded && placed.length <= NAMED && (frame.metresPerPixel < 20 || !this.scenery.places.length)) this.lines.append(...placed.flatMap((spot) => this.caption(spot, frame, room)));
     this.paint(frame);
     this.names.replaceChildren(...this.streets.labels(frame, room));
-    this.drawScale(frame.metresPerPixel);
+  }
+
+  // Nothing is written under the buttons, the scale bar or the credit.
+  keepClear(frame, room) {
+    for (const control of this.root.querySelectorAll(".rr-tools, .rr-scale, .rr-credit, .leaflet-control")) {
+      const { x, y, width, height } = control.getBoundingClientRect();
+      if (width) room.take(room.cells([x + width / 2 - frame.onScreen[0], y + height / 2 - frame.onScreen[1]], width / 2, height / 2));
+    }
   }
 
   paint(frame) {
@@ -105,7 +114,7 @@ class Scene {
       pin.marker.classList.toggle("rr-aside", this.focus !== null && pin.route !== null && pin.route !== this.focus);
       pin.marker.classList.toggle("rr-dot", !found);
       pin.marker.classList.toggle("rr-selected", chosen(pin));
-      pin.marker.parentElement.style.zIndex = !found ? 1 : reach ? 2 : 3;
+      pin.marker.parentElement.style.setProperty("--layer", !found ? 1 : reach ? 2 : 3);
       const style = { "--x": `${x - door[0]}px`, "--y": `${y - door[1]}px`, "--angle": `${angle}rad`, "--reach": `${reach}px` };
       for (const [name, value] of Object.entries(style)) pin.marker.style.setProperty(name, value);
     }
@@ -120,8 +129,7 @@ class Scene {
     const half = textWidth(name, 12, 600) / 2;
     const [aside, above] = [wide + half + 6, tall + 11];
     const spots = [[aside, 0], [-aside, 0], [0, -above], [0, above], [half, -above], [-half, -above], [half, above], [-half, above]];
-    const onScreen = (centre) => Math.abs(centre - frame.width / 2) + half < frame.width / (2 + 4 * BLEED);
-    const spot = spots.find(([dx, dy]) => onScreen(x + dx) && room.free(room.cells([x + dx, y + dy], half - 2, 5)));
+    const spot = spots.find(([dx, dy]) => !cutOff([x + dx, y + dy], half, 8, frame) && room.free(room.cells([x + dx, y + dy], half - 2, 5)));
     if (!spot) return [];
     room.take(room.cells([x + spot[0], y + spot[1]], half + 4, 9));
     const side = Math.sign(spot[0]);

@@ -34,7 +34,7 @@ class Streets {
       for (const path of paths) pen.stroke(path);
     };
     for (const { style, width, paths } of layers) if (style.edge && width > 1.5) stroke(paths, style.edge, width + 1.4);
-    for (const { style, width, paths } of layers) stroke(paths, style.fill, width);
+    for (const { style, width, paths } of layers) stroke(paths, style.edge && width <= 1.5 && metresPerPixel > 12 ? style.edge : style.fill, width);
   }
 
   // Many short paths are stroked much faster than one huge one.

@@ -8,13 +8,16 @@ class View {
   frame() {
     const { centre, scale } = this.camera();
     const [width, height] = [this.element.clientWidth, this.element.clientHeight].map((side) => Math.ceil(side * (1 + 2 * BLEED)) || 1);
-    return { ...frameOf(centre[0] - width / 2 / scale, centre[1] - height / 2 / scale, width, height, scale), bleed: BLEED };
+    const shown = this.element.getBoundingClientRect();
+    const onScreen = [shown.x + (shown.width - width) / 2, shown.y + (shown.height - height) / 2];
+    return { ...frameOf(centre[0] - width / 2 / scale, centre[1] - height / 2 / scale, width, height, scale), bleed: BLEED, onScreen };
   }
 
   fit(box, animate = false) {
     const { clientWidth: width, clientHeight: height } = this.element;
     const margin = clamp(Math.min(width, height) * (animate ? 0.3 : 0.14), 56, 260);
-    const scale = Math.min((width - margin) / (box[2] - box[0] + 1), (height - margin) / (box[3] - box[1] + 1));
+    // The buttons stand at the side.
+    const scale = Math.min((width - Math.max(margin, Math.min(124, width / 2))) / (box[2] - box[0] + 1), (height - margin) / (box[3] - box[1] + 1));
     this.look(between(box, box.slice(2), 0.5), clamp(scale, LEAST_SCALE, 0.3), animate);
   }
 
