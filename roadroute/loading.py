@@ -211,11 +211,10 @@ class StreetMap:
 
     def source_of(self, network: Network) -> FileSource | DownloadSource | None:
         """The file or the download that a loaded network came from."""
-        for area in (self, *self._grown.values()):
-            if any(network is own for own in area._networks.values()):
-                source = area._fixed or area._download
-                return source if isinstance(source, FileSource | DownloadSource) else None
-        return None
+        if any(network is own for own in self._networks.values()):
+            source = self._fixed or self._download
+            return source if isinstance(source, FileSource | DownloadSource) else None
+        return next(filter(None, (area.source_of(network) for area in self._grown.values())), None)
 
     def _geocoder(self, addresses: Sequence[str], settings: Settings, listener: Listener) -> Geocoder:
         if self._fixed:

@@ -88,7 +88,8 @@ class StandIn:
     results : dict
         Nominatim's answer to each text; any other gets none. It starts with "Helsinki".
     scripts : dict
-        For "search", "roads", "ferries", "restrictions", "addresses" and "scenery", a deque of `Reply` to give first.
+        For "search", "roads", "ferries", "restrictions", "addresses" and "scenery", a deque of `Reply`
+        to give first.
     always : dict
         For the same keys and "status", a `Reply` to give every time.
     superset : bool

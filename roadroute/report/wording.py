@@ -38,7 +38,8 @@ def minute(seconds: float) -> int:
 
 def between(start_s: float, end_s: float) -> str:
     """A duration that is the difference of the two times as they are shown."""
-    return duration(60 * (minute(end_s) - minute(start_s)) or end_s - start_s)
+    seconds = end_s - start_s
+    return duration(seconds if seconds < 60 else 60 * (minute(end_s) - minute(start_s)) or seconds)
 
 
 def clock(seconds: float) -> str:

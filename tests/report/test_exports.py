@@ -126,5 +126,5 @@ def test_rows_past_midnight_say_so():
 def test_the_text_sheet_leads_to_each_stop():
     plans.round_of_three().save("tour.txt")
     text = Path("tour.txt").read_text(encoding="utf-8")
-    assert "Head east on Street 0 (300 m)\n08:00    [1] Bakery; open 08:15-09:00; wait 14 min\n" in text
+    assert "Head east on Street 0 (300 m)\n08:00    [1] Bakery; open 08:15-09:00; wait 15 min\n" in text
     assert "https://www.google.com/maps/dir/?api=1&" in text

@@ -22,7 +22,7 @@ def test_the_summary_gives_the_stops_and_all_that_qualifies_them():
         "1 stop left out:",
         "row 6 (Farm): it does not fit the budget",
         'Columns: name = "Customer"',
-        "1 08:00 Bakery 300 m 30 s 08:15-09:00 14 min 08:20",
+        "1 08:00 Bakery 300 m 30 s 08:15-09:00 15 min 08:20",
         "2 08:20 School (?) 200 m 20 s",
         "end 08:21 Depot 300 m 30 s",
         "Warning: row 3 (School): no number 9 there",
@@ -57,7 +57,7 @@ def test_names_come_through_a_pipe_whole_and_as_typed(width):
 @pytest.mark.parametrize("width", range(20, 90, 3))
 def test_a_narrow_terminal_cuts_nothing_off(width):
     text = printed(plans.round_of_three(), width=width, force_terminal=True)
-    assert [word for word in ("Bakery", "08:15-09:00", "14 min", "08:21", "300 m") if word not in text] == []
+    assert [word for word in ("Bakery", "08:15-09:00", "15 min", "08:21", "300 m") if word not in text] == []
 
 
 @pytest.mark.parametrize(("encoding", "shown"), [("ascii", 'Cafe[/] "??"'), ("cp1252", 'Café[/] "??"')])
@@ -74,7 +74,7 @@ def test_control_codes_in_a_name_do_not_reach_the_terminal():
 
 def test_a_fleet_lists_each_vehicle_and_the_unused():
     text = printed(plans.fleet())
-    assert "North van: 2 stops, 1.0 km, 2 min driving, 08:00 to 08:01" in text
+    assert "North van: 2 stops, 1.0 km, 1 min driving, 08:00 to 08:01" in text
     assert "Not needed: Spare" in text
 
 
