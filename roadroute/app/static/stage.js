@@ -5,6 +5,7 @@ import { iconButton } from "./dom.js";
 import { pins, place } from "./pins.js";
 import { attempt, on, select, state, stopOf } from "./store.js";
 
+const SMALL_PX = 320; // a map as low as this cannot show one stop among all the others
 const element = document.getElementById("map");
 const shown = { ground: null, routes: null, framed: null };
 let map, view, layer;
@@ -86,7 +87,8 @@ export function drawMap() {
 
 on("selected", () => {
   const stop = stopOf(state.selected);
-  if (!stop || !map) return;
+  if (!stop || !element.clientHeight) return;
   if (state.step === "addresses" && stop.check !== "ok") look([stop, ...stop.candidates], 17);
+  else if (element.clientHeight < SMALL_PX) look([stop], Math.max(15, map.getZoom()));
   else if (stop.lat != null) map.panInside([stop.lat, stop.lon], { paddingTopLeft: [60, 90], paddingBottomRight: [60, 30] });
 });

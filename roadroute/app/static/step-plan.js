@@ -122,7 +122,7 @@ export function planStep(day) {
   const costBefore = lastMove?.id === day.id && lastMove.revision === day.revision ? lastMove.cost : null;
   return [
     totals(day, costBefore),
-    dragging(scroll(notes.length > 0 && h("div.block", notes), plan.left_out.length ? lists.reverse() : lists), (stop, list, index) => move(+stop, list, index)),
+    dragging(scroll(notes.length > 0 && h("div.block.notes", notes), plan.left_out.length ? lists.reverse() : lists), (stop, list, index) => move(+stop, list, index)),
     h("footer.foot",
       h("button.button", { type: "button", onclick: undo, disabled: !day.can_undo, "data-key": "undo" }, icon("undo"), "Undo"),
       button(locked ? "Re-plan the rest" : "Re-plan", startSolving),

@@ -123,7 +123,8 @@ export function upload(blob, name) {
   dismiss();
   return attempt(async () => {
     const query = new URLSearchParams({ revision: state.day.revision, name });
-    accept(await json(`/${state.day.id}/stops?${query}`, blob).catch(unanswered), true);
+    const named = (error) => unanswered(error.status === 413 ? new Refusal(413, `${name} was not read. ${error.message}`) : error);
+    accept(await json(`/${state.day.id}/stops?${query}`, blob).catch(named), true);
   });
 }
 

@@ -28,7 +28,7 @@ export function totals(day, costBefore) {
   // From the clock times below, so that they agree.
   const paid = routes.reduce((sum, route) => sum + minute(route.finish_s) - minute(route.depart_s), 0);
   return h("header.head.totals",
-    title(day.title),
+    title(day.rules.title || day.title),
     figures([
       [served === 1 ? "stop" : "stops", served],
       ["distance", distance(plan.distance_m, units)],
