@@ -58,7 +58,9 @@ class Program:
         self.add_cuts(Cuts(sparse.csr_array((2, size)), weights, np.zeros(2)), artificial=weights.sum(axis=1))
         depot = np.arange(size) == 0
         step = layers.period - layers.period[:, None]
-        same, next_ = (_best(np.where(step == k, layers.cost, np.inf), n) for k, n in enumerate(_FIRST_ARCS))
+        same, next_ = (
+            cheapest_arcs(np.where(step == k, layers.cost, np.inf), n) for k, n in enumerate(_FIRST_ARCS)
+        )
         self._add_arcs(same | next_ | (exists & (depot | depot[:, None])))
 
     def ask_for(self, stops: float, priority: float) -> None:
@@ -119,7 +121,9 @@ class Program:
             unwanted = held > max(np.sort(held)[(_MOST_ARCS - 2) * size], 1e-3 * self._unit)
             self._lp.drop_columns(np.append(np.zeros(self.rows.size, dtype=bool), unwanted))
             self.tail, self.head = self.tail[~unwanted], self.head[~unwanted]
-        return self._add_arcs(_best(np.where(reduced < -1e-6 * self._unit, reduced, np.inf), _ENTERING))
+        return self._add_arcs(
+            cheapest_arcs(np.where(reduced < -1e-6 * self._unit, reduced, np.inf), _ENTERING)
+        )
 
     def add_cuts(self, cuts: Cuts, artificial: Floats | None = None) -> None:
         others = sparse.csr_array((len(cuts.limits), self.rows.size - self.rows.nodes))
@@ -160,7 +164,7 @@ def _within(sets: sparse.csr_array, tail: Ints, head: Ints) -> sparse.csr_array:
     return sparse.csr_array(columns[:, tail].multiply(columns[:, head]))
 
 
-def _best(cost: Floats, count: int) -> np.ndarray:
+def cheapest_arcs(cost: Floats, count: int) -> np.ndarray:
     """The cheapest few arcs into each node, and out of each."""
     chosen = np.zeros(cost.shape, dtype=bool)
     for axis in (0, 1):

@@ -10,6 +10,7 @@ import numpy as np
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner.engine import Engine
 from roadroute.steiner.run import Run
+from roadroute.steiner.search.layered.program import cheapest_arcs
 from roadroute.steiner.search.price import labels as lb
 from roadroute.steiner.search.price.columns import Columns, Prices
 from roadroute.steiner.search.price.memory import Memory, memory_of
@@ -260,13 +261,12 @@ class Pricer:
 
     def admit_nearest(self, scope: Scope, prices: Prices) -> None:
         """And each node's arcs of least reduced cost."""
-        reduced, count = np.full((self.size, self.size), np.inf), min(_NEAREST, self.size - 1)
+        reduced = np.full((self.size, self.size), np.inf)
         for number, network in enumerate(self.networks):
             arcs = self._alive(scope, number, network.arcs)
             reduced[arcs[:2]] = np.minimum(reduced[arcs[:2]], arcs.cost - prices.arcs[arcs[:2]])
         reduced[0] = reduced[:, 0] = np.inf
-        np.put_along_axis(self._admitted, np.argpartition(reduced, count, axis=1)[:, :count], True, 1)
-        np.put_along_axis(self._admitted, np.argpartition(reduced, count, axis=0)[:count], True, 0)
+        self._admitted |= cheapest_arcs(reduced, _NEAREST)
 
     def _course(self, scope: Scope, prices: Prices, number: int, arcs: Arcs, backwards: bool) -> lb.Course:
         network = self.networks[number]
