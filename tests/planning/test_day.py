@@ -211,8 +211,9 @@ def test_a_mixed_fleet_is_warned_only_about_the_mode_that_serves_a_stop(vehicle,
     assert [warning.endswith("(mode drive)") for warning in plan.warnings] == [True] * doubts
 
 
-def test_a_stop_that_cannot_be_served_proves_nothing_about_the_others():
+def test_a_stop_that_cannot_be_served_proves_nothing_about_the_others(monkeypatch):
     """The bound once counted such a stop as infinitely dear, so that any plan was called optimal."""
+    monkeypatch.setattr("roadroute.steiner.search.price.MOST_STOPS", 0)  # which would really prove it
     stops = [row(f"S{east}", east, service=5) for east in range(200, 1400, 100)]
     vans = [{"name": "Van"}, {"name": "Bike", "mode": "bike"}]
     plan = day(*stops, row("Shut", 1900, closes="08:01"), vehicles=vans, max_stops=7, time_limit=1)
