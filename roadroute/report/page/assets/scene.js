@@ -63,8 +63,8 @@ class Scene {
     const room = new Room(4);
     const crowded = this.shown(this.pins).filter(({ door }) => overlap([...door, ...door], frame.box)).length > crowd(frame);
     this.root.classList.toggle("rr-crowded", crowded);
-    const placed = this.placePins(frame, room, crowded);
     this.keepClear(frame, room);
+    const placed = this.placePins(frame, room, crowded);
     const pins = room.copy();
     this.drawLegs(frame, room);
     this.lines.append(...this.scenery.labels(frame, room, pins));
@@ -94,7 +94,7 @@ class Scene {
 
   placePins(frame, room, crowded) {
     const chosen = (pin) => pin.rows.includes(this.selected);
-    const placed = [];
+    const [placed, controls] = [[], room.copy()];
     for (const pin of this.pins) pin.marker.hidden = this.hidden.has(pin.route);
     for (const pin of this.shown(this.pins).sort((a, b) => chosen(b) - chosen(a))) {
       const door = frame.place(pin.door);
@@ -105,6 +105,7 @@ class Scene {
       const options = [[0, 0], ...(crowded ? [] : [1.3, 2.3, 3.5].flatMap((radii) => around(tall * radii)))];
       const found = options.find((option) => {
         const [x, y] = spotAt(option);
+        if (!crowded && !controls.free(controls.cells([x, y], tall / 2))) return false;
         return placed.every((o) => Math.hypot((x - o.x) / (wide + o.wide), (y - o.y) / (tall + o.tall)) >= (crowded ? 1.55 : 0.97));
       });
       const [angle, reach] = found || [0, 0];

@@ -56,7 +56,7 @@ class Scenery {
       if (written.some((other) => other.name === name && apart(other.spot, [x, y]) < 300)) return [];
       const text = capitals ? name.toLocaleUpperCase() : name;
       const [wide, tall] = [(textWidth(text, size, 600) + (capitals ? text.length : 0)) / 2 + 2, size / 2 + 1];
-      const shifts = [[0, 0], ...[4, 16].flatMap((d) => [[0, -d - 8], [0, d + 8], [wide + d, 0], [-wide - d, 0]])];
+      const shifts = [[0, 0], ...(frame.metresPerPixel < 60 ? [4, 16, 28] : [4, 16]).flatMap((d) => [[0, -d - 8], [0, d + 8], [wide + d, 0], [-wide - d, 0]])];
       const spots = shifts.map(([dx, dy]) => [x + dx, y + dy]).filter((spot) => !cutOff(spot, wide, tall, frame));
       const spotIn = (taken) => spots.find((spot) => taken.free(taken.cells(spot, wide, tall)));
       const spot = spotIn(room) || (size > 11 && spotIn(pins));
