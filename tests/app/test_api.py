@@ -100,7 +100,7 @@ def test_from_pasted_rows_to_the_downloads(client):
     assert client.get(f"{tab.url}/ground").json()["box"]
     assert "outside" in tab.post("stops/5/position", 422, lat=10, lon=10)["error"]
     assert tab.post("stops/5/position", lat=60.1675, lon=24.9480)["doubts"] == []
-    tab.post("rules", rules={"vehicles": 2, "service": 30, "time_limit": 5})
+    tab.post("rules", rules={"vehicles": 2, "service": 30, "time_limit": 20, "traffic": "free"})
 
     assert tab.post("solve")["solving"]["running"]
     tab.post("undo", 409)
