@@ -1,8 +1,9 @@
 """A checked result put back on the streets and the clock."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from functools import lru_cache
 from itertools import pairwise
 
 from roadroute.geo.location import Location
@@ -21,6 +22,19 @@ from roadroute.steiner.problem import Problem, tolerance
 from roadroute.steiner.result import Result
 from roadroute.steiner.run import Run
 
+Legs = Callable[[tuple[int, ...], float | None], Leg]
+_REMEMBERED_LEGS = 8192
+
+
+def legs_on(roads: AnyRoads) -> Legs:
+    """Gives the leg along some arcs, taking so long or else their own time. Each is traced only once."""
+
+    @lru_cache(_REMEMBERED_LEGS)
+    def leg(arcs: tuple[int, ...], drive_s: float | None) -> Leg:
+        return Leg(roads.trace(arcs)) if drive_s is None else _taking(leg(arcs, None), drive_s)
+
+    return leg
+
 
 def assemble(
     request: Request,
@@ -31,6 +45,7 @@ def assemble(
     run: Run,
     *,
     compared: bool = True,
+    legs: Legs | None = None,
 ) -> Plan:
     """``locations`` and ``roads.snaps`` follow ``request.points``."""
     sites = [Site(*parts) for parts in zip(request.points, locations, roads.snaps, strict=True)]
@@ -68,7 +83,9 @@ def assemble(
         bound=result.bound,
         gap=result.gap,
         warnings=(*request.warnings, *doubts, *run.flags.warnings),
-        routes=tuple(_route(request, sites, roads, problem, done) for done in replays),
+        routes=tuple(
+            _route(request, sites, roads, problem, done, legs or legs_on(roads)) for done in replays
+        ),
         skipped=_skipped(request, sites, problem, result),
         unused_vehicles=tuple(
             each.name for number, each in enumerate(request.vehicles) if number not in used
@@ -94,16 +111,20 @@ def _presentation(request: Request, problem: Problem) -> Presentation:
     )
 
 
-def _route(request: Request, sites: Sequence[Site], roads: AnyRoads, problem: Problem, done: Replay) -> Route:
+def _route(
+    request: Request, sites: Sequence[Site], roads: AnyRoads, problem: Problem, done: Replay, leg_along: Legs
+) -> Route:
     vehicle, origin_s = request.vehicles[done.route.vehicle], request.origin_s
     if isinstance(roads, MixedRoads):
         snaps = roads.snaps_for(request.profiles.index(vehicle.profile))
         sites = [replace(site, snap=snap) for site, snap in zip(sites, snaps, strict=True)]
     start = sites[request.depots.index(vehicle.start)]
     cuts = [0, *(visit.position for visit in done.route.visits), len(done.route.arcs)]
-    legs = [Leg(roads.trace(done.route.arcs[first:last])) for first, last in pairwise(cuts)]
-    if problem.congestion:
-        legs = [_taking(leg, drive_s) for leg, drive_s in zip(legs, done.drives, strict=True)]
+    drives = done.drives if problem.congestion else [None] * (len(cuts) - 1)
+    legs = [
+        leg_along(tuple(done.route.arcs[first:last]), drive_s)
+        for (first, last), drive_s in zip(pairwise(cuts), drives, strict=True)
+    ]
     stops, reloads = enumerate(done.services, 1), enumerate(done.reloads, 1)
     visits: list[Visit] = []
     for (index, _), leg in zip(done.route.visits, legs, strict=False):

@@ -9,7 +9,7 @@ from typing import Any
 from roadroute.errors import InfeasibleError, SolverError
 from roadroute.itinerary.violation import Violation
 from roadroute.loading import open_streets
-from roadroute.planning.assemble import assemble
+from roadroute.planning.assemble import assemble, legs_on
 from roadroute.planning.formulate import formulate
 from roadroute.planning.given import Given
 from roadroute.planning.horizon import plan_in_hours
@@ -37,6 +37,7 @@ class Checker:
         self.request = self._job.request
         self._problem = formulate(self.request, self._roads)
         self._audit = Audit(self._problem)
+        self._legs = legs_on(self._roads)
 
     def check(
         self, orders: Orders, arrivals: Arrivals | None = None, reasons: Mapping[int, str] | None = None
@@ -55,7 +56,9 @@ class Checker:
             if each.rule == "unreachable" and each.customer is not None:
                 omissions[each.customer] = Omission("unreachable", "its vehicle cannot reach it")
         result = conclude(problem, "given", Outcome((), None, False, omissions=omissions), replays)
-        plan = assemble(request, self._job.locations, self._roads, problem, result, Run(), compared=False)
+        plan = assemble(
+            request, self._job.locations, self._roads, problem, result, Run(), compared=False, legs=self._legs
+        )
         plan = replace(plan, solving=replace(plan.solving, checked="from the flags and settings"))
         return _breaking(plan, [described(request, problem, each) for each in found])
 
