@@ -8,6 +8,7 @@ from typing import Any
 
 from roadroute.stops.formats.frames import grid_of_frame
 from roadroute.stops.formats.points import Feature, feature_of_shape, grid_of_features
+from roadroute.stops.formats.sealing import sealed
 from roadroute.stops.grid import MAX_STOPS, Grid, Row, filled_rows, grid_of_records
 from roadroute.stops.saved_results import grid_of_result, is_result
 
@@ -76,6 +77,8 @@ def _in_degrees(grid: Grid, crs: str) -> Grid:
 def read_layers(source: Path | bytes, encoding: str | None) -> list[Grid]:
     """Each layer of a GeoPackage or Shapefile."""
     import geopandas
+
+    source = sealed(source) if isinstance(source, bytes) else source
 
     def opened() -> Path | io.BytesIO:
         return io.BytesIO(source) if isinstance(source, bytes) else source

@@ -14,6 +14,7 @@ from roadroute.errors import InputError
 from roadroute.stops.formats import features, markup, workbooks
 from roadroute.stops.formats.decoding import decode
 from roadroute.stops.formats.delimited import read_delimited
+from roadroute.stops.formats.sealing import SHAPEFILE_PARTS
 from roadroute.stops.grid import Grid
 from roadroute.stops.headers import Lexicon
 
@@ -43,7 +44,7 @@ def content_of(path: Path) -> bytes:
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w") as archive:
             for part in path.parent.iterdir():
-                if part.stem == path.stem and part.suffix.lower() in (".shp", ".shx", ".dbf", ".prj", ".cpg"):
+                if part.stem == path.stem and part.suffix.lower() in SHAPEFILE_PARTS:
                     archive.write(part, part.name)
         return packed.getvalue()
 
