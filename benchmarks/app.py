@@ -1,4 +1,4 @@
-"""How long the app's server takes to answer a drag, against the default time limit, and the saved page's size."""
+"""How long the app's server takes to answer a drag, and the size of the saved page."""
 
 import argparse
 import json

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from roadroute.app import days
-from roadroute.app.days import RELOAD, Day, Found, Outcome, Routes, Step, Upload
+from roadroute.app.days import Day, Found, Outcome, Routes, Upload
+from roadroute.app.editing import moved, relisted, unproven
 from roadroute.app.prepared import Prepared, orders_of
 from roadroute.app.schemas import Locks, Rules, Solving
 from roadroute.app.terms import Terms
@@ -167,19 +168,12 @@ class Desk:
         self._keep_reread(self.day.then(self.day.step.but(columns=columns, sheet=sheet)))
 
     def _keep_reread(self, day: Day) -> None:
-        """Positions and routes go by the stops' numbers, so they last only while the places do."""
-        step = day.step
-        before = None if self.day.step.upload is None else self.read()
-        if not before or before.places != self.read(day).places:
-            self.read(day)
-            step = step.but(found=None, pins={}, routes=None, locks=Locks())
-        elif before.listed != self.read(day).listed:
-            step = _unproven(step)
-        self.keep(day.model_copy(update={"step": step}))
+        old = () if self.day.step.upload is None else self.read().listed.stops
+        self.keep(day.model_copy(update={"step": relisted(day.step, old, self.read(day).listed.stops)}))
 
     def set_place(self, name: str) -> None:
         if (step := self.terms.placed(self.day.step, name)) != self.day.step:
-            self.keep(self.day.then(_unproven(step).but(pins={})))
+            self.keep(self.day.then(unproven(step).but(pins={})))
 
     def locate(self) -> None:
         read, step = self.read(), self.day.step
@@ -191,7 +185,7 @@ class Desk:
         ]
         if step.found is None or found != self.day.findings[step.found]:
             pins = {number: at for number, at in step.pins.items() if number <= len(found)}
-            self.keep(self.day.then(_unproven(step).but(pins=pins), found=found))
+            self.keep(self.day.then(unproven(step).but(pins=pins), found=found))
 
     def pin(self, number: int, lat: float, lon: float) -> None:
         stops, step = self.read().listed.stops, self.day.step
@@ -204,7 +198,7 @@ class Desk:
         if stop.address:
             remember(self.terms.book, [(stop.address, lat, lon)])
             alike += [n for n, s in enumerate(stops, 1) if s.address == stop.address and s.lat is None]
-        self.keep(self.day.then(_unproven(step).but(pins=step.pins | dict.fromkeys(alike, (lat, lon)))))
+        self.keep(self.day.then(unproven(step).but(pins=step.pins | dict.fromkeys(alike, (lat, lon)))))
 
     def set_rules(self, rules: Rules) -> None:
         given = self.day.step.rules | rules.model_dump(exclude_unset=True)
@@ -213,7 +207,7 @@ class Desk:
         if old == new:
             return
         if old.model_copy(update={name: getattr(new, name) for name in _IDLE_RULES}) != new:
-            step = _unproven(step)
+            step = unproven(step)
         day = self.day.then(step)
         if step.upload is None:
             return self.keep(day)
@@ -229,30 +223,17 @@ class Desk:
         return None
 
     def move(self, stop: int, vehicle: int | None, position: int | None) -> None:
-        plan, prepared, step = self.plan(), self.prepared(), self.day.step
-        assert step.routes is not None
+        plan, prepared = self.plan(), self.prepared()
         for each in plan.skipped:
             if each.snap is None and prepared.number(each.stop) == stop:
                 raise InputError(f"{each.name} is not on the streets: {each.reason}.")
         if stop not in map(prepared.number, prepared.request.stops):
             raise InputError(f"There is no stop {stop} to move. A depot stays where it is.")
-        orders = {v: [n for n in own if n != stop] for v, own in orders_of(plan, prepared.number).items()}
-        left_out = {n: why for n, why in step.routes.left_out.items() if n != stop}
-        locks = step.locks
-        if vehicle is None:
-            left_out[stop] = "unassigned", "taken out by hand"
-            locks = locks.model_copy(update={"stops": {n: k for n, k in locks.stops.items() if n != stop}})
-        elif 1 <= vehicle <= len(prepared.request.vehicles):
-            order = orders.setdefault(vehicle, [])
-            places = [at for at, n in enumerate(order) if n != RELOAD]
-            order.insert(
-                len(order) if position is None or position >= len(places) else places[position], stop
-            )
-        else:
+        if vehicle is not None and not 1 <= vehicle <= len(prepared.request.vehicles):
             raise InputError(f"There is no vehicle {vehicle}.")
-        routes = Routes(orders=orders, left_out=left_out)
-        self.plan(routes)
-        self.keep(self.day.then(step.but(routes=routes, locks=locks)))
+        step = moved(self.day.step, orders_of(plan, prepared.number), stop, vehicle, position)
+        self.plan(step.routes)  # what cannot be timed is not kept
+        self.keep(self.day.then(step))
 
     def set_locks(self, locks: Locks) -> None:
         stops, vehicles = len(self.read().listed.stops), len(self.request().vehicles)
@@ -273,10 +254,13 @@ class Desk:
             self.locate()
         prepared, step = self.prepared(), self.day.step
         job = prepared.job(self.plan() if step.routes else None, step.locks)
+        networks = prepared.networks()
         worker = Worker(plan_day, prepared.covering, job, prepared.number, self.day.revision, self._outcome)
         self._solving, self._began = Solving(running=True, message="Starting"), time.monotonic()
         self._worker, self._watcher = worker, threading.Thread(target=self._watch, args=[worker], daemon=True)
         self._watcher.start()
+        # Meanwhile, so that the plan can be shown as soon as the search ends.
+        threading.Thread(target=prepared.warm_up, args=[networks], daemon=True).start()
 
     def _watch(self, worker: Worker) -> None:
         error = None
@@ -311,11 +295,3 @@ class Desk:
         self.stop()
         if self._watcher:
             self._watcher.join()
-
-
-def _unproven(step: Step) -> Step:
-    """The routes stay, to be timed anew. What the search said of them no longer holds."""
-    if step.routes is None:
-        return step
-    by_hand = {stop: why for stop, why in step.routes.left_out.items() if why[0] == "unassigned"}
-    return step.but(routes=Routes(orders=step.routes.orders, left_out=by_hand))

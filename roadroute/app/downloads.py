@@ -28,8 +28,8 @@ def download(plan: Plan, kind: Download) -> tuple[str, bytes]:
     else:
         with tempfile.TemporaryDirectory() as folder:
             files = {path.name: path.read_bytes() for path in plan.save(Path(folder, _NAMES[kind]))}
-        if len(files) == 1:
-            return files.popitem()
+        if len(files) == 1 or kind == "map":  # the pages that are saved beside a map are a download apart
+            return _NAMES[kind], files[_NAMES[kind]]
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():

@@ -1,22 +1,25 @@
 """A day on its streets: prepared once, to time any routes and to start a search from."""
 
 import math
+import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from roadroute.app.days import RELOAD, Found, Routes, Search
 from roadroute.app.schemas import Locks
+from roadroute.errors import RoadrouteError
 from roadroute.geo.location import Location
 from roadroute.loading import Misplaced, StreetMap
 from roadroute.planning.checking import Checker
 from roadroute.planning.earlier import Call, Earlier, EarlierRoute
-from roadroute.planning.horizon import plan_in_hours
+from roadroute.planning.horizon import first_period, plan_in_hours
 from roadroute.planning.pipeline import cover, with_streets
-from roadroute.planning.placing import Job, Networks, job_of
+from roadroute.planning.placing import Job, Networks, job_of, load_networks
 from roadroute.planning.plan import Plan
 from roadroute.planning.replanning.history import with_history
 from roadroute.planning.request import Request
-from roadroute.progress import Listener, Progress
+from roadroute.progress import Listener
 from roadroute.steiner import outcome
 from roadroute.stops.stop import Stop, StopList
 
@@ -60,6 +63,7 @@ class Prepared:
         places = [*map(depot_at, request.depots), *(_place(found[self.number(s) - 1]) for s in request.stops)]
         self.covering, (self._job,) = cover(streets, [job_of(request, places)], listener)
         self._checkers: list[tuple[Networks, Checker]] = []
+        self._making = threading.Lock()
 
     def job(self, plan: Plan | None, locks: Locks) -> Job:
         """With locks, the search amends the plan. Without, it starts afresh."""
@@ -90,13 +94,21 @@ class Prepared:
         )
         return with_streets(plan, self.request, self._streets, networks)
 
+    def networks(self) -> Networks:
+        return load_networks(self.covering, self._job.request, self._listener, first_period(self._job))
+
+    def warm_up(self, networks: Networks) -> None:
+        """Safe beside any other call."""
+        with suppress(RoadrouteError):  # the search meets the same fault, and tells it
+            self._checker(networks)
+
     def _checker(self, networks: Networks) -> Checker:
-        for known, checker in self._checkers:
-            if all(known[profile] is network for profile, network in networks.items()):
-                return checker
-        self._listener(Progress("Finding the ways between the stops"))
-        self._checkers.append((networks, Checker(networks, self._job)))
-        return self._checkers[-1][1]
+        with self._making:
+            for known, checker in self._checkers:
+                if all(known[profile] is network for profile, network in networks.items()):
+                    return checker
+            self._checkers.append((networks, Checker(networks, self._job)))
+            return self._checkers[-1][1]
 
     def _timed(self, networks: Networks, routes: Routes) -> Plan:
         checker, search = self._checker(networks), routes.search

@@ -35,7 +35,7 @@ Download = Literal["workbook", "sheets", "csv", "gpx", "geojson", "json", "map",
 
 
 class _Given(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True, str_max_length=2000)
 
 
 class Rules(_Given):

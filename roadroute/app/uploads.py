@@ -22,11 +22,6 @@ class Read(NamedTuple):
     listed: StopList
     state: ListState
 
-    @property
-    def places(self) -> list[tuple[object, ...]]:
-        """While these stay the same, so do the stops' numbers and positions."""
-        return [(stop.address, stop.lat, stop.lon) for stop in self.listed.stops]
-
 
 def label_of(name: str) -> str:
     last = name.replace("\\", "/").rpartition("/")[2]

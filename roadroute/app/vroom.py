@@ -1,11 +1,9 @@
 """VROOM's request over HTTP, on the place of the command line."""
 
 import json
-from typing import Any
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field, ValidationError
 from starlette.exceptions import HTTPException
 
@@ -30,20 +28,23 @@ class _Options(BaseModel):
 
 
 @router.post("/vroom", openapi_extra={"requestBody": _BODY})
-async def vroom(request: Request) -> JSONResponse:
+async def vroom(request: Request) -> Response:
     """VROOM's request in, its answer out. `options` may hold `g`, `c` and `l`, as its flags."""
     try:
-        return JSONResponse(
-            await run_in_threadpool(_answer, await request.body(), request.app.state.office.terms)
-        )
+        worker = await run_in_threadpool(_started, await request.body(), request.app.state.office.terms)
+        try:
+            answer, status = await run_in_threadpool(worker.result), 200
+        finally:
+            worker.stop()  # if the server is ending
     except HTTPException as error:
-        return JSONResponse(error_answer(InputError(error.detail)), error.status_code)
+        answer, status = error_answer(InputError(error.detail)), error.status_code
     except RoadrouteError as error:
         answer = error_answer(error)
-        return JSONResponse(answer, 400 if answer["code"] == INPUT else 500)
+        status = 400 if answer["code"] == INPUT else 500
+    return Response(json.dumps(answer, allow_nan=False), status, media_type="application/json")
 
 
-def _answer(body: bytes, terms: Terms) -> Any:
+def _started(body: bytes, terms: Terms) -> Worker:
     try:
         given = json.loads(body)
         options = _Options.model_validate(
@@ -56,4 +57,4 @@ def _answer(body: bytes, terms: Terms) -> Any:
     limit = {} if options.limit is None else {"time_limit": max(options.limit, _LEAST_S)}
     settings = validate(Settings, {**terms.options, **limit})
     streets = terms.streets(Step(place=terms.place, map_file=terms.map_file)) if terms.place else None
-    return Worker(answer_vroom, given, streets, settings, options.geometry, options.check).result()
+    return Worker(answer_vroom, given, streets, settings, options.geometry, options.check)

@@ -25,7 +25,8 @@ from roadroute.steiner.compilation import announcing_compilation
 from roadroute.steiner.run import Run
 from roadroute.vroom.solving import answer_request
 
-_GRACE_S = 20.0  # to hand in the best plan so far
+_GRACE_S, _IDLE_GRACE_S = 30.0, 1.0  # to hand in the best plan so far; and where none is known
+_EARLY = "It was stopped before it had a plan."
 
 
 class Worker:
@@ -46,9 +47,8 @@ class Worker:
             while isinstance(news := self._pipe.recv(), Progress):
                 listener(news)
         except (EOFError, OSError):
-            early = "It was stopped before it had a plan."
             raise SolverError(
-                early if self._stopped else "The search died, perhaps for lack of memory."
+                _EARLY if self._stopped else "The search died, perhaps for lack of memory."
             ) from None
         finally:
             with self._sending:
@@ -73,10 +73,11 @@ class Line:
     def __init__(self, pipe: Any) -> None:
         self._pipe, self._sending = pipe, threading.Lock()
         self._runs: list[Run] = []
-        self._stopped = False
+        self._stopped = self._has_plan = False
         threading.Thread(target=self._watch, daemon=True).start()
 
     def send(self, news: object) -> None:
+        self._has_plan |= isinstance(news, Progress) and news.objective is not None
         with self._sending, suppress(OSError):
             self._pipe.send(news)
 
@@ -90,7 +91,8 @@ class Line:
         self._stopped = True
         for run in self._runs:
             run.flags.interrupted = True
-        time.sleep(_GRACE_S if self._runs else 0)
+        time.sleep(_IDLE_GRACE_S * bool(self._runs))
+        time.sleep(_GRACE_S * self._has_plan)
         os._exit(1)
 
 
@@ -116,7 +118,7 @@ def plan_day(line: Line, streets: StreetMap, job: Job, number: Numbers, revision
 
     ((plan, _),) = plan_in_hours(streets, [job], solve, line.send)
     if plan.solving.interrupted and not plan.routes:
-        raise SolverError("It was stopped before it had a plan.")
+        raise SolverError(_EARLY)
     days.write(path, days.Outcome(revision=revision, routes=routes_of(plan, number)))
 
 

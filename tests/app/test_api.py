@@ -4,12 +4,15 @@ import io
 import json
 import os
 import re
+import shutil
+import sqlite3
 import subprocess
 import sys
 import time
 import zipfile
 from pathlib import Path
 
+import geopandas
 import httpx
 import openpyxl
 import pytest
@@ -138,9 +141,15 @@ def test_from_pasted_rows_to_the_downloads(client):
     drivers = zipfile.ZipFile(io.BytesIO(file("drivers")))
     assert len(drivers.namelist()) == 2
     for page in (file("map"), *map(drivers.read, drivers.namelist())):
+        assert b"</html>" in page
         assert b"<img src=x" not in page
 
-    assert tab.post("rules", rules={"vehicles": 1})["plan"]["left_out"]
+    head, depot, *rows = ROWS.splitlines(keepends=True)
+    tab.upload("".join([head, depot, "Late order\tYrjönkatu 30, Helsinki\t\n", *rows]))
+    assert [each["stop"] for each in tab.post("locate")["plan"]["left_out"]] == [2]
+    assert tab.orders == [[stop + 1 for stop in order] for order in locked]
+    assert tab.state["locks"]["stops"] == {"5": "vehicles"}
+    assert len(tab.post("rules", rules={"vehicles": 1})["plan"]["left_out"]) > 1
     tomorrow = Tab(client)
     tomorrow.upload(ROWS)
     tomorrow.post("place", place=DEMO)
@@ -197,6 +206,40 @@ def test_a_place_is_never_a_path(client):
     assert tab.post("place", place="Biel/Bienne")["place"] == "Biel/Bienne"
     for path in ("/api/days/..%2Faddress-book", "/api/days/0123456789ab", "/static/..%2Fserver.py"):
         assert client.get(path).status_code == 404
+
+
+def test_an_upload_cannot_name_a_file_to_be_read(client):
+    (other := Path("other.csv").absolute()).write_text("address\nUnioninkatu 31\n")
+    pointer = f'<OGRVRTLayer name="other"><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer>'
+    pointer = f"<OGRVRTDataSource>{pointer}</OGRVRTDataSource>".encode()
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr("stops.shp", pointer)
+    database = sqlite3.connect(":memory:")
+    database.execute("PRAGMA writable_schema = ON")
+    table = f"CREATE VIRTUAL TABLE t USING VirtualText('{other}', 'UTF-8')"
+    database.execute("INSERT INTO sqlite_master VALUES ('table', 't', 't', 0, ?)", [table])
+    database.commit()
+    tab = Tab(client)
+    for content in (packed.getvalue(), b"SQLite format 3" + pointer, b"fgb\x03fgb\x01" + pointer, pointer):
+        tab.upload(content, status=422)
+    assert "virtual table" in tab.upload(database.serialize(), status=422)["error"]
+
+
+@pytest.mark.parametrize("name", ["stops.gpkg", "stops.fgb", "stops.shp"])
+def test_a_gis_file_is_kept_whole(client, name):
+    geopandas.GeoDataFrame(
+        {"name": ["Åsa"]}, geometry=geopandas.points_from_xy([25], [60]), crs=4326
+    ).to_file(name)
+    day = client.app.state.office.new_day(stops=Path(name)).path.stem
+    assert [stop["name"] for stop in Tab(client, day=day).state["stops"]] == ["Åsa"]
+
+
+def test_a_day_in_format_1_opens_whole(client):
+    shutil.copy(Path(__file__).with_name("day_format_1.json"), data_folder() / "days" / "0123456789ab.json")
+    tab = Tab(client, day="0123456789ab")
+    assert (tab.orders, tab.state["plan"]["violations"]) == ([[2, 4, 3]], [])  # which takes its reload
+    assert (tab.state["stops"][4]["lat"], tab.state["locks"]["stops"]) == (60.1675, {"2": "order"})
+    assert tab.post("undo")["doubts"] == [5]
 
 
 def test_only_its_own_host_and_origin_are_answered(client):
