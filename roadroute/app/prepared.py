@@ -163,7 +163,9 @@ def orders_of(plan: Plan, number: Numbers) -> dict[int, list[int]]:
 
 
 def routes_of(plan: Plan, number: Numbers) -> Routes:
-    """What is kept of a search's plan."""
+    """What is kept of a search's plan. A proof or bound under locks is not: they can be lifted."""
+    if plan.solving.changes and plan.solving.changes.constrained:
+        plan = replace(plan, status="feasible", bound=None, gap=None)
     search = Search(
         status=plan.status,
         model=plan.model,

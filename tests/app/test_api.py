@@ -129,6 +129,7 @@ def test_from_pasted_rows_to_the_downloads(client):
     plan = tab.planned()
     assert tab.orders == locked
     assert plan["cost"] > best["cost"]
+    assert (plan["status"], plan["gap"]) == ("feasible", None)  # the best only while the locks stand
 
     def file(kind):
         return client.get(f"{tab.url}/downloads/{kind}").raise_for_status().content

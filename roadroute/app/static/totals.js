@@ -7,10 +7,9 @@ import { clock, cost, count, distance, duration, gap, minute } from "./wording.j
 export const used = (plan) => plan.routes.filter((route) => route.visits.length);
 export const priced = (plan) => ["day", "money"].includes(plan.minimize);
 
-function verdict({ plan, locks }) {
+function verdict({ plan }) {
   if (plan.violations.length) return h("strong.pill.bad", `${count(plan.violations.length, "rule")} broken`);
-  const kept = Object.keys({ ...locks.stops, ...locks.vehicles }).length > 0;
-  if (plan.status === "optimal") return h("strong.pill.good", `Proven optimal${kept ? " given what was kept" : ""}`);
+  if (plan.status === "optimal") return h("strong.pill.good", "Proven optimal");
   return plan.gap == null ? h("strong.pill.plain", "No rule broken") : h("strong.pill", `Best found, gap ${gap(plan.gap)}`);
 }
 
