@@ -2,14 +2,13 @@
 
 import hashlib
 import re
-from functools import partial
 from pathlib import Path
 
 from markupsafe import Markup
 
 from roadroute.itinerary.record import Itinerary
 from roadroute.itinerary.route import Route
-from roadroute.report import lines, summary, wording
+from roadroute.report import lines, summary
 from roadroute.report.page.scene import colour
 from roadroute.report.page.templates import asset, environment
 
@@ -45,7 +44,6 @@ def render_route(plan: Itinerary, route: Route) -> bytes:
         key=hashlib.sha256(key.encode(errors="replace")).hexdigest()[:16],
         style=Markup(asset("driver.css")),
         script=Markup(asset("driver.js")),
-        distance=partial(wording.distance, units=plan.presentation.units),
         dialled=dialled,
     ).encode(errors="replace")
 

@@ -1,6 +1,5 @@
 """How a vehicle's day is spent, in spans and in whole minutes that agree with the clock times shown."""
 
-import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -45,11 +44,8 @@ def minutes(route: Route) -> dict[str, int]:
     exact = dict.fromkeys(KINDS, 0.0)
     for span in spans(route):
         exact[span.kind] += (span.end_s - span.start_s) / 60
-    whole = {kind: math.floor(value + 1e-6) for kind, value in exact.items()}
-    spare = wording.minute(route.finish_s) - wording.minute(route.depart_s) - sum(whole.values())
-    for kind in sorted(KINDS, key=lambda kind: (not exact[kind], whole[kind] - exact[kind]))[: max(spare, 0)]:
-        whole[kind] += 1
-    return whole
+    shown = wording.minute(route.finish_s) - wording.minute(route.depart_s)
+    return dict(zip(KINDS, wording.apportioned(list(exact.values()), shown), strict=True))
 
 
 def driving(routes: Iterable[Route]) -> str:

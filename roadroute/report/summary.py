@@ -70,6 +70,11 @@ def route_totals(plan: Itinerary, route: Route) -> str:
     return f"{_travel(plan, len(route.visits), route)} {TRAVELLING[route.mode]}, {day}{paid}{load}"
 
 
+def route_distance(plan: Itinerary, route: Route) -> str:
+    shown = wording.distances([each.distance_m for each in plan.routes], plan.presentation.units)
+    return shown[plan.routes.index(route)]
+
+
 def _paid(plan: Itinerary) -> bool:
     return plan.solving.minimize == "day"
 
@@ -105,7 +110,8 @@ def outcome(plan: Itinerary) -> list[str]:
 
 def _travel(plan: Itinerary, stops: int, part: Itinerary | Route) -> str:
     routes = [part] if isinstance(part, Route) else part.routes
-    distance = wording.distance(part.distance_m, plan.presentation.units)
+    whole = wording.distance(plan.distance_m, plan.presentation.units)
+    distance = route_distance(plan, part) if isinstance(part, Route) else whole
     return f"{wording.count(stops, 'stop')}, {distance}, {hours.driving(routes)}"
 
 

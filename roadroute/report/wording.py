@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from roadroute.clock import DAY_S
 
@@ -22,6 +22,25 @@ def distance(metres: float, units: str) -> str:
         miles = metres / METRES[units]
         return f"{metres / _FOOT_M:.0f} ft" if miles < 0.1 else f"{miles:,.1f} mi"
     return f"{metres:.0f} m" if metres < 999.5 else f"{metres / 1000:,.1f} km"
+
+
+def apportioned(parts: Sequence[float], total: int) -> list[int]:
+    """Each part rounded up or down so that they add up to the total: the largest remainders go up."""
+    whole = [math.floor(part + 1e-6) for part in parts]
+    order = sorted(range(len(parts)), key=lambda index: (not parts[index], whole[index] - parts[index]))
+    for index in order[: max(total - sum(whole), 0)]:
+        whole[index] += 1
+    return whole
+
+
+def distances(parts_m: Sequence[float], units: str) -> list[str]:
+    """Distances that add up to their total as it is shown, if all are shown in the same unit."""
+    if all(distance(metres, units).endswith(("km", "mi")) for metres in parts_m):
+        tenth_m = METRES[units] / 10
+        total = round(10 * round(sum(parts_m) / METRES[units], 1))
+        tenths = apportioned([metres / tenth_m for metres in parts_m], total)
+        parts_m = [tenth_m * number + 1e-6 for number in tenths]
+    return [distance(metres, units) for metres in parts_m]
 
 
 def duration(seconds: float) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from roadroute.errors import InputError
-from roadroute.report import hours, summary
+from roadroute.report import hours, summary, wording
 from roadroute.report.drivers import dialled, driver_pages
 from roadroute.report.page.bundle import routes_data
 from tests.report import plans
@@ -94,3 +94,8 @@ def test_figures_shown_together_agree(seconds):
         assert driving == minutes(row["totals"])[0] == pytest.approx(van.drive_s / 60, abs=1)
         shown.append((driving, paid))
     assert minutes(summary.totals(plan) + summary.bill(plan)) == list(map(sum, zip(*shown, strict=True)))
+
+
+def test_the_vehicles_distances_add_up_to_the_fleets():
+    assert wording.distances([6440, 5130, 8220], "km") == ["6.5 km", "5.1 km", "8.2 km"]  # 19.8 km
+    assert wording.distances([6440, 512], "km") == ["6.4 km", "512 m"]
