@@ -48,15 +48,14 @@ __all__ = [
 # Imported on first use, so that `roadroute --help` does not wait for SciPy.
 _HOMES = {
     **dict.fromkeys(("Streets", "load_streets", "matrix", "plan", "plan_day", "plan_many"), "api"),
+    **dict.fromkeys(("check", "solve_vroom"), "api"),
     "solve": "abstract.api",
-    "solve_vroom": "api",
     "Solution": "abstract.solution",
     "Plan": "planning.plan",
     **dict.fromkeys(("Pause", "Route", "Visit"), "itinerary.route"),
     **dict.fromkeys(("Site", "Skipped"), "itinerary.site"),
     "Stop": "stops.stop",
     "Violation": "itinerary.violation",
-    "check": "api",
 }
 
 if not TYPE_CHECKING:

@@ -80,7 +80,7 @@ def plan(place: Any, stops: Any, *, out: FilePath | Iterable[FilePath] = (), **o
     ------
     InputError, InfeasibleError, ServiceError, SolverError
     """
-    outputs = [Path(path) for path in ([out] if isinstance(out, str | os.PathLike) else out)]
+    outputs = _paths(out)
     place, _, settings = _unpack(place, options)
     found = make_plan(place, make_request(read_stops(stops, settings), settings), silent, outputs)
     save_all(found, outputs)
@@ -145,7 +145,7 @@ def check(
     from roadroute.planning.checking import check_plan
     from roadroute.planning.given import read_given
 
-    outputs = [Path(path) for path in ([out] if isinstance(out, str | os.PathLike) else out)]
+    outputs = _paths(out)
     given = read_given(plan, options, lambda own: _unpack(place, own)[2], day=day, saved_terms=saved_terms)
     found = check_plan(_unpack(place, options)[0], given, silent, outputs, compare)
     save_all(found, outputs)
@@ -265,6 +265,10 @@ def solve_vroom(
 
     place, _, settings = _unpack(place, options)
     return answer_request(request, place, settings, geometry=geometry, check=check)
+
+
+def _paths(out: FilePath | Iterable[FilePath]) -> list[Path]:
+    return [Path(path) for path in ([out] if isinstance(out, str | os.PathLike) else out)]
 
 
 def _unpack(place: Any, options: Mapping[str, Any]) -> tuple[Any, dict[str, Any], Settings]:

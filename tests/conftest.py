@@ -7,6 +7,8 @@ import socket
 
 import pytest
 
+from tests.report.browser import chromium, find_chromium
+
 # A shell starts a background job with Ctrl-C ignored, and some tests press it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 # Tests expect the compiled search, and must leave no process behind.
@@ -51,3 +53,11 @@ def isolated(monkeypatch, tmp_path, tmp_path_factory):
     monkeypatch.setenv("ROADROUTE_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
     monkeypatch.setenv("ROADROUTE_DATA_DIR", str(tmp_path_factory.mktemp("data")))
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not find_chromium():
+        pytest.skip("needs chromium on PATH")
+    with chromium() as running:
+        yield running

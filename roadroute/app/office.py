@@ -9,9 +9,10 @@ from roadroute.app import days
 from roadroute.app.days import Day, Missing, Step, Upload
 from roadroute.app.desk import Desk
 from roadroute.app.schemas import Days, DaySummary
-from roadroute.app.terms import DEMO, DEMO_RULES, DEMO_STOPS, Terms
+from roadroute.app.terms import DEMO, DEMO_RULES, Terms
 from roadroute.app.uploads import label_of, read_upload
 from roadroute.errors import InputError
+from roadroute.settings.demo import DEMO_STOPS
 from roadroute.stops.formats.files import content_of
 
 _WARM = 4  # days that keep their streets and distances in memory

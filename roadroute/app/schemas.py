@@ -30,7 +30,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-Keep = Literal["vehicles", "order"]  # its van; or its place in the van's order too
+from roadroute.settings.changing import Keep
+
 Download = Literal["workbook", "sheets", "csv", "gpx", "geojson", "json", "map", "drivers"]
 
 

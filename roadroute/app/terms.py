@@ -15,12 +15,11 @@ from roadroute.progress import silent
 from roadroute.settings import Settings, validate
 from roadroute.settings.changing import ChangeSettings
 from roadroute.settings.day import DAY_FLAGS
+from roadroute.settings.demo import DEMO_FLAGS, DEMO_MAP
 from roadroute.settings.roads import AVOIDABLE, parse_avoid
 
 DEMO = "Central Helsinki (demo)"
-DEMO_STOPS = Path(__file__).parent.parent / "data" / "helsinki_stops.csv"
 DEMO_RULES = {"vehicles": 2, "max_stops": 5, "service": 5}
-_DEMO_MAP = DEMO_STOPS.with_name("helsinki.osm.pbf")
 _PATH = re.compile(r"^([/~.]|[a-z]:)|\\|://|/\.\.", re.IGNORECASE)  # Biel/Bienne is a town
 
 
@@ -57,7 +56,7 @@ class Terms:
     def streets(self, step: Step) -> StreetMap:
         if step.place is None:
             raise InputError("Name the place first.")
-        file = _DEMO_MAP if step.place == DEMO else step.map_file
+        file = DEMO_MAP if step.place == DEMO else step.map_file
         streets = open_streets(file, Settings.model_validate({}), silent) if file else StreetMap(step.place)
         streets.name = step.place
         return streets
@@ -65,8 +64,8 @@ class Terms:
     def settings(self, step: Step) -> Settings:
         values = {name: v for name, v in self.options.items() if name not in ChangeSettings.model_fields}
         values |= DAY_FLAGS | {"model": "auto"}
-        if step.place == DEMO:  # it never asks a service, and the user's settings describe other lists
-            values |= {"geocoder": "local", "offline": True, "columns": {}, "sheet": None, "encoding": None}
+        if step.place == DEMO:
+            values |= DEMO_FLAGS
         areas = [each for each in parse_avoid(values.get("avoid")) if each not in AVOIDABLE]
         values |= step.rules
         if "avoid" in step.rules:

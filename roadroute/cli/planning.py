@@ -20,21 +20,17 @@ from roadroute.progress import Listener, Progress
 from roadroute.report.saving import save_all
 from roadroute.report.terminal import print_plan
 from roadroute.settings.day import DAY_FLAGS
+from roadroute.settings.demo import DEMO_FLAGS, DEMO_MAP, DEMO_STOPS
 from roadroute.stops.reading import parse_stop, read_stops
 from roadroute.stops.stop import StopList
 
-_DEMO = Path(__file__).parent.parent / "data"
 _DEFAULT_MAP = Path("tour.html")
 
 
 def run_demo(flags: dict[str, Any]) -> None:
     call = read_flags(flags)
-    # A settings file may describe the user's own lists, and the demo never asks a service.
-    own = {"geocoder": "local", "offline": True, "columns": {}, "sheet": None, "encoding": None}
-    own["address_book"] = None
-    title = call.settings.title or "Central Helsinki"
-    call = replace(call, settings=call.settings.model_copy(update={**own, "title": title}))
-    _plan(_DEMO / "helsinki.osm.pbf", _DEMO / "helsinki_stops.csv", call)
+    own = DEMO_FLAGS | {"address_book": None, "title": call.settings.title or "Central Helsinki"}
+    _plan(DEMO_MAP, DEMO_STOPS, replace(call, settings=call.settings.model_copy(update=own)))
 
 
 def run_plan(place: str, stops: str | None, flags: dict[str, Any]) -> None:

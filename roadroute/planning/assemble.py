@@ -51,6 +51,7 @@ def assemble(
     sites = [Site(*parts) for parts in zip(request.points, locations, roads.snaps, strict=True)]
     replays = sorted(result.replays, key=lambda done: done.route.vehicle)
     used = {done.route.vehicle for done in replays}
+    leg_along = legs or legs_on(roads)
     listed = input_order(problem, result) if compared and not request.earlier else None
     solving = Solving(
         minimize="day" if request.settings.minimize == "day" else request.measure,
@@ -83,9 +84,7 @@ def assemble(
         bound=result.bound,
         gap=result.gap,
         warnings=(*request.warnings, *doubts, *run.flags.warnings),
-        routes=tuple(
-            _route(request, sites, roads, problem, done, legs or legs_on(roads)) for done in replays
-        ),
+        routes=tuple(_route(request, sites, roads, problem, done, leg_along) for done in replays),
         skipped=_skipped(request, sites, problem, result),
         unused_vehicles=tuple(
             each.name for number, each in enumerate(request.vehicles) if number not in used

@@ -3,17 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from roadroute.clock import HOUR_S
+from roadroute.clock import DAY_S
 from roadroute.errors import InputError
 from roadroute.settings import Settings
+from roadroute.settings.changing import Keep
 from roadroute.stops.stop import Stop
 
 if TYPE_CHECKING:
     from roadroute.stops.given_plans import GivenRoute
-
-Keep = Literal["vehicles", "order"]
 
 
 class Call(NamedTuple):
@@ -76,8 +75,8 @@ def read_earlier(settings: Settings) -> Earlier | None:
     led = not plan.saved and settings.depot is None and plan.stop_list.first != "order"
     routes = tuple(_route(own, plan.stop_list.stops, depot=0 if led else None) for own in plan.routes)
     now_s, ends = settings.now, [route.finish_s or 0.0 for route in routes]
-    if now_s is not None and now_s + 24 * HOUR_S <= max(ends, default=0.0):  # a night shift, after midnight
-        now_s += 24 * HOUR_S
+    if now_s is not None and now_s + DAY_S <= max(ends, default=0.0):  # a night shift, after midnight
+        now_s += DAY_S
     return Earlier(tuple(route for route in routes if route.calls), settings.keep, now_s)
 
 

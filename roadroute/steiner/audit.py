@@ -131,15 +131,11 @@ class Audit:
     def _traced(self, kind: VehicleType, pairs: list[tuple[int, int]], drives: Sequence[float]) -> list[Ints]:
         """The arcs of the cheapest or quickest paths, which are looked for only once."""
         instance, profile = self._instance, kind.profile
-        trace, legs, places = (
-            instance.traces[profile],
-            instance.all_extremes[profile],
-            instance.places[profile],
-        )
+        trace, legs = instance.traces[profile], instance.all_extremes[profile]
         assert trace is not None
         keys = []
         for (tail, head), drive in zip(pairs, drives, strict=True):
-            standing = instance.service[tail] + instance.setup[head] * (places[tail] != places[head])
+            standing = instance.standing(tail, head, profile)
             keys.append((profile, tail, head, bool(drive < legs.cheap_time[tail, head] - standing)))
         if new := [key for key in dict.fromkeys(keys) if key not in self._paths]:
             found = trace([key[1:3] for key in new], [-math.inf if key[3] else math.inf for key in new])
@@ -152,12 +148,12 @@ class Audit:
         per_distance, per_driving, per_duty = kind.rates
         if kind.max_distance < NEVER and per_driving + per_duty:  # its legs are then the shortest
             return False
-        legs, tails, heads = instance.all_extremes[kind.profile], [*found.points[:-1]], [*found.points[1:]]
-        places, time = instance.places[kind.profile], legs.cheap_time[tails, heads].sum()
-        standing = instance.service[tails] + instance.setup[heads] * (places[tails] != places[heads])
+        legs, points = instance.all_extremes[kind.profile], np.array(found.points)
+        tails, heads = points[:-1], points[1:]
+        time, standing = legs.cheap_time[tails, heads].sum(), instance.standing(tails, heads, kind.profile)
         least = kind.fixed_cost + per_distance * legs.cost[tails, heads].sum()
         least += per_driving * (time - standing.sum())
-        least += per_duty * (time + (kind.reload or 0.0) * heads[:-1].count(kind.start))
+        least += per_duty * (time + (kind.reload or 0.0) * found.points[1:-1].count(kind.start))
         return bool(found.cost <= least + tolerance(least))
 
     def _arrives(self, route: Route, saved: tuple[float, ...]) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from roadroute.arrays import Ints
 from roadroute.errors import InputError, listing
+from roadroute.progress import silent
 from roadroute.settings import Settings
 from roadroute.vroom.request import Matrices, Request, Spot, Vehicle
 
@@ -46,11 +47,12 @@ class Travel:
                 v.costs.per_km or v.max_distance is not None for v in request.vehicles if v.profile == profile
             )
             if durations is None or geometry or (distances is None and measured):
-                from roadroute.vroom.ways import Ways, streets_of
+                from roadroute.loading import open_streets
+                from roadroute.vroom.ways import Ways
 
                 need = "geometry" if geometry else "durations" if durations is None else "distances"
                 self._check_positions(place, f"{need} of the profile {profile}")
-                place = streets_of(place, settings)
+                place = open_streets(place, settings, silent)
                 self._ways[profile] = ways = Ways(place, profile, self._spots, settings)
                 self.warnings += ways.warnings
                 durations = np.pad(ways.durations, (0, 1)) if durations is None else durations

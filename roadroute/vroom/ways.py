@@ -1,14 +1,13 @@
 """The streets in place of a routing server."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import polyline
 
 from roadroute.errors import InputError
 from roadroute.geo.location import Location
-from roadroute.loading import StreetMap, open_streets
+from roadroute.loading import StreetMap
 from roadroute.progress import silent
 from roadroute.settings import Settings
 from roadroute.steiner.legs import Legs, Pairs
@@ -23,10 +22,6 @@ _PROFILES = {  # as OSRM, openrouteservice and Valhalla call them
     "walk": ("foot", "walk", "walking", "foot-walking", "pedestrian"),
 }
 _MODES = {profile: mode for mode, profiles in _PROFILES.items() for profile in profiles}
-
-
-def streets_of(place: Any, settings: Settings) -> StreetMap:
-    return open_streets(place, settings, silent)
 
 
 class Ways:

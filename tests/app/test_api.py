@@ -22,7 +22,8 @@ import roadroute
 from roadroute.app.days import data_folder
 from roadroute.app.office import Office
 from roadroute.app.server import make_app
-from roadroute.app.terms import DEMO, DEMO_STOPS, Terms
+from roadroute.app.terms import DEMO, Terms
+from roadroute.settings.demo import DEMO_STOPS
 
 URL = "http://127.0.0.1:8765"
 MAP = DEMO_STOPS.with_name("helsinki.osm.pbf")

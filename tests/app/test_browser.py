@@ -8,7 +8,6 @@ import openpyxl
 import pytest
 
 from tests.app.dispatcher import ROOT, Dispatcher, Server, middle
-from tests.report.browser import chromium, find_chromium
 
 expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=30_000)
@@ -27,14 +26,6 @@ MESSY = [
     ["Nobody", "Nowhere Lane 3", None, 1],
 ]
 AWKWARD = ["<img src=x onerror=alert(1)>", "</script><b>Tom & Jerry's", "مطعم النور", "W" * 90]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not find_chromium():
-        pytest.skip("needs chromium on PATH")
-    with chromium() as running:
-        yield running
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ from roadroute.report.drivers import driver_pages
 from roadroute.report.page import bundle
 from roadroute.settings.output import OutputSettings
 from tests.report import plans
-from tests.report.browser import Tab, chromium, find_chromium, find_leaflet
+from tests.report.browser import Tab, find_leaflet
 
 expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=30_000)
@@ -23,14 +23,6 @@ STREETS_PAINTED = """() => {
   const canvas = document.querySelector(".rr-map canvas");
   return canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean);
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not find_chromium():
-        pytest.skip("needs chromium on PATH")
-    with chromium() as running:
-        yield running
 
 
 @pytest.fixture

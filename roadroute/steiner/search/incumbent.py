@@ -23,6 +23,7 @@ from roadroute.steiner.search.schedule import Broken, Schedule, is_plan, schedul
 _REMEMBERED_ROUTES = 256
 Orders = Iterable[tuple[int, Sequence[int]]]  # the kind of vehicle and the stops of each route
 Rank = tuple[float, ...]  # the priority and the stops left out, and the longest duty or the most stops
+SERVING_ALL: Rank = (0.0, 0)  # how the rank of a plan that leaves out nothing begins
 
 
 def same_rank(one: Rank, other: Rank) -> bool:
@@ -63,6 +64,11 @@ class Incumbent:
     def order(self) -> list[int]:
         """The stops of a lone vehicle."""
         return list(self.routes[0].points[1:-1]) if self.routes else []
+
+    @property
+    def serves_all(self) -> bool:
+        """Whether there is a plan, and it leaves out no stop that it owes."""
+        return self.routes is not None and not self.rank[1]
 
     @property
     def cutoff(self) -> float:
@@ -152,7 +158,7 @@ class Incumbent:
             route.duty if instance.balance == "hours" else route.stops for route in routes if instance.balance
         ]
         served = [point for route in routes for point in route.points[1:-1]]
-        return *(shortfall(instance, served) if "best_effort" in instance.rules else (0.0, 0)), max(
+        return *(shortfall(instance, served) if "best_effort" in instance.rules else SERVING_ALL), max(
             sizes, default=0
         )
 

@@ -276,6 +276,17 @@ class Instance:
             return weight
         return least_gaps(weight) if self.size <= MOST_POINTS else np.zeros_like(weight)
 
+    def standing(self, tail: Ints | int, head: Ints | int, profile: int) -> Floats:
+        """The part of a leg's time that is not driving: its tail's service, and the setup at a new place."""
+        places = self.places[profile]
+        return np.asarray(self.service[tail] + self.setup[head] * (places[tail] != places[head]))
+
+    def legs_of(self, pairs: Ints) -> tuple[Ints, Ints]:
+        """The legs of these pairs, numbered as in `pair_firsts`, and how many each pair has."""
+        first = self.pair_firsts[0]
+        counts = first[pairs + 1] - first[pairs]
+        return np.repeat(first[pairs] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum()), counts
+
     def with_standing(self, table: Table, profile: int = 0) -> Table:
         """Times of driving made into those of legs. Paths that no vehicle can drive are left out."""
         places = self.places[profile]

@@ -12,6 +12,7 @@ import numpy as np
 
 from roadroute.errors import InfeasibleError, SolverError
 from roadroute.progress import Progress
+from roadroute.steiner.legs import split
 from roadroute.steiner.methods import search
 from roadroute.steiner.outcome import Route
 from roadroute.steiner.pareto import Paths
@@ -19,21 +20,20 @@ from roadroute.steiner.problem import Customer, Problem, Vehicle, tolerance
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.building import instance_of
 from roadroute.steiner.search.fleet.proof import MOST_STOPS
-from roadroute.steiner.search.incumbent import Incumbent
+from roadroute.steiner.search.incumbent import SERVING_ALL, Incumbent
 from roadroute.steiner.search.instance import NEVER, Instance
 
 _SHARE, _TOUR_SHARE = 0.5, 0.1  # of the time, for a problem that may settle the day, and for a mere bound
 _LONE_SHARE = 0.95
 _MOST_TOUR_STOPS = 400
 _KEPT = {"rates", "paid hours", "depart_by", "best_effort", "setup"}  # the rules that it loses little of
-_SERVING_ALL = (0.0, 0)
 
 
 def relax(problem: Problem, incumbent: Incumbent, run: Run) -> None:
     instance = incumbent.instance
     per_duty = min(kind.rates[2] for kind in instance.types)
     standing = per_duty * (_least_standing(instance) + _least_resting(instance))
-    incumbent.raise_bound(_cheapest_legs(instance) + instance.cost_weight * standing, _SERVING_ALL)
+    incumbent.raise_bound(_cheapest_legs(instance) + instance.cost_weight * standing, SERVING_ALL)
     if problem.goal != "cost" or problem.groups or "modes" in problem.rules or incumbent.proven:
         return
     points = instance.stops[instance.alive[instance.stops]].tolist()
@@ -57,7 +57,7 @@ def relax(problem: Problem, incumbent: Incumbent, run: Run) -> None:
     try:
         outcome = search(relaxed, run.share(_SHARE if faithful else _TOUR_SHARE, quiet=True))
     except InfeasibleError:
-        incumbent.raise_bound(math.inf, _SERVING_ALL)
+        incumbent.raise_bound(math.inf, SERVING_ALL)
         return
     except SolverError:
         return
@@ -67,7 +67,7 @@ def relax(problem: Problem, incumbent: Incumbent, run: Run) -> None:
     )
     incumbent.solver = outcome.solver
     if outcome.bound is not None:
-        incumbent.raise_bound(outcome.bound + standing, _SERVING_ALL)
+        incumbent.raise_bound(outcome.bound + standing, SERVING_ALL)
 
 
 def _settle_alone(problem: Problem, points: list[int], incumbent: Incumbent, run: Run) -> None:
@@ -93,7 +93,7 @@ def _settle_alone(problem: Problem, points: list[int], incumbent: Incumbent, run
 
     def relay(progress: Progress) -> None:
         if progress.bound is not None and math.isfinite(progress.bound):
-            incumbent.raise_bound(progress.bound + vehicle.fixed_cost, _SERVING_ALL)
+            incumbent.raise_bound(progress.bound + vehicle.fixed_cost, SERVING_ALL)
 
     def over() -> bool:
         """Without a plan for every stop on these very roads, the other bounds need their time."""
@@ -104,7 +104,7 @@ def _settle_alone(problem: Problem, points: list[int], incumbent: Incumbent, run
         search = Search(own, run.until(over), rival)
         search.pursue()
     except InfeasibleError:
-        incumbent.raise_bound(math.inf, _SERVING_ALL)
+        incumbent.raise_bound(math.inf, SERVING_ALL)
     except SolverError:
         return
     else:
@@ -117,8 +117,7 @@ def _settle_alone(problem: Problem, points: list[int], incumbent: Incumbent, run
 def _offer_as_driven(problem: Problem, points: list[int], route: Route, incumbent: Incumbent) -> None:
     """Its paths may be neither the cheapest nor the quickest, which are all that the day's table has."""
     order, (start, end) = [points[visit.customer] for visit in route.visits], problem.ends(problem.fleet[0])
-    parts = np.split(np.array(route.arcs, dtype=np.int64), [visit.position for visit in route.visits])
-    legs = dict(zip(pairwise([start, *order, end]), parts, strict=True))
+    legs = dict(zip(pairwise([start, *order, end]), split(route), strict=True))
     pairs, graph = sorted(legs), problem.graph
     cost, time = (
         np.array([weight[legs[pair]].sum() for pair in pairs]) for weight in (graph.cost, graph.time)

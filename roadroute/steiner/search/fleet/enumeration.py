@@ -80,11 +80,8 @@ class _Lister:
 
     def _move(self, labels: _Labels, chosen: Ints, head: int) -> tuple[Ints, Floats, Floats]:
         """Each chosen label along each leg to ``head``: the label, the cost and the arrival."""
-        legs, first = self._instance.legs, self._instance.pair_firsts[0]
-        pair = labels.last[chosen] * self._instance.size + head
-        counts = first[pair + 1] - first[pair]
-        label = np.repeat(chosen, counts)
-        leg = np.repeat(first[pair] - np.cumsum(counts) + counts, counts) + np.arange(len(label))
+        leg, counts = self._instance.legs_of(labels.last[chosen] * self._instance.size + head)
+        legs, label = self._instance.legs, np.repeat(chosen, counts)
         return label, labels.cost[label] + legs.cost[leg], labels.clock[label] + legs.time[leg]
 
     def _extend(self, kind: VehicleType, labels: _Labels, point: int) -> _Labels:

@@ -82,8 +82,7 @@ class _Core:
         """Bounds are tighter, and the tightest possible at all, once a plan is known."""
         if self._instance.congestion or len(self._instance.stops) <= _MOST_PYVRP_STOPS:
             self.sketch(run)
-        lacking = self._incumbent.routes is None or self._incumbent.rank[1]
-        if self._suits_pyvrp() and (lacking or len(self._instance.stops) > _FEW_STOPS):
+        if self._suits_pyvrp() and (not self._incumbent.serves_all or len(self._instance.stops) > _FEW_STOPS):
             begin(self._instance, self._incumbent, run.share(_OPENING_SHARE))
 
     def repair(self, draft: Orders, run: Run) -> None:

@@ -10,7 +10,7 @@ from roadroute.arrays import Floats
 from roadroute.steiner.engine import Engine
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import Run
-from roadroute.steiner.search.incumbent import Incumbent
+from roadroute.steiner.search.incumbent import SERVING_ALL, Incumbent
 from roadroute.steiner.search.instance import Instance
 from roadroute.steiner.search.layered.cuts import separate
 from roadroute.steiner.search.layered.layers import layers_of
@@ -48,7 +48,7 @@ def raise_bounds(problem: Problem, incumbent: Incumbent, run: Run) -> None:
             incumbent.raise_floor(bound, lacking)
     program = Program(instance, layers, serving_all=True)
     for bound in cutting(program, _sure_shares(instance, program), run):
-        incumbent.raise_bound(bound, (0.0, 0))
+        incumbent.raise_bound(bound, SERVING_ALL)
         if incumbent.proven:
             return
 

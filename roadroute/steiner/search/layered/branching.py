@@ -40,9 +40,7 @@ class Tree:
         layers, rows = program.layers, program.rows
         tail, head = np.nonzero(np.isfinite(layers.cost))
         pair = layers.point[tail] * instance.size + np.append(instance.size - 1, layers.point[1:])[head]
-        first = instance.pair_firsts[0]
-        counts = first[pair + 1] - first[pair]
-        leg = np.repeat(first[pair] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+        leg, counts = instance.legs_of(pair)
         tail, head = tail.repeat(counts), head.repeat(counts)
         cost = instance.leg_value[leg] + instance.types[0].fixed_cost * (tail == 0)
         measures = np.ones((len(rows.measures), len(leg)))

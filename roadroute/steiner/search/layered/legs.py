@@ -39,13 +39,11 @@ def least_legs(problem: Problem, instance: Instance, stops: Ints) -> LeastLegs:
         per_cost, per_driving, per_duty = kind.rates
         for end in {kind.end, kind.end if kind.reload is None else kind.start}:
             tails, heads = np.append(kind.start, stops), np.append(end, stops)
-            pairs, places = np.ix_(tails, heads), instance.places[kind.profile]
+            pairs = np.ix_(tails, heads)
             barred = np.where(
                 instance.allowed[tails, number, None] & instance.allowed[heads, number], 0, np.inf
             )
-            standing = instance.service[tails, None] + instance.setup[heads] * (
-                places[tails, None] != places[heads]
-            )
+            standing = instance.standing(tails[:, None], heads, kind.profile)
             fixed = barred + (tails == kind.start)[:, None] * kind.fixed_cost * (not reloading(instance))
             cost = table(kind.profile, per_cost, per_driving + per_duty)[pairs] + per_duty * standing + fixed
             time = table(kind.profile, 0, 1)[pairs] + standing + barred if instance.timed else barred

@@ -23,7 +23,7 @@ def applies(instance: Instance) -> bool:
 def branch_and_price(problem: Problem, incumbent: Incumbent, run: Run) -> Orders:
     """Needs a plan that serves all, and times that do not vary. Returns a draft of the bound's routes."""
     instance = incumbent.instance
-    if incumbent.routes is None or incumbent.rank[1] or run.expired():
+    if not incumbent.serves_all or run.expired():
         return []
     stops = instance.stops[instance.alive[instance.stops]]
     relaxed = networks(problem, instance, stops, incumbent.cutoff)

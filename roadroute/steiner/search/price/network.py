@@ -83,10 +83,7 @@ def true_arcs(instance: Instance, stops: Ints, network: Network) -> Arcs:
     tails, heads = np.full((2, instance.size), -1)
     tails[stops] = heads[stops] = np.arange(1, len(stops) + 1)
     tails[kind.start] = heads[kind.end] = 0
-    places = instance.places[kind.profile]
-    standing = instance.service[legs.tail] + instance.setup[legs.head] * (
-        places[legs.tail] != places[legs.head]
-    )
+    standing = instance.standing(legs.tail, legs.head, kind.profile)
     cost = np.dot(kind.rates, [legs.cost, legs.time - standing, legs.time]) - instance.prize[legs.head]
     cost += kind.fixed_cost * (legs.tail == kind.start)
     arcs = Arcs(tails[legs.tail], heads[legs.head], cost, legs.time, legs.time)

@@ -109,9 +109,9 @@ class Pricer:
 
     def _deepen(self, course: lb.Course, rules: lb.Rules, rest: Floats, floor: float) -> float:
         """A bound on the least reduced cost. From a ``floor``, look ever higher until there are routes."""
-        least, lowest = floor, floor
+        least = floor
         while True:
-            limit = min(lowest + self._reach, 0.0) if lowest > -np.inf else 0.0
+            limit = min(floor + self._reach, 0.0) if floor > -np.inf else 0.0
             try:
                 self._spread(course, rules, rest, limit)
             except FullError:

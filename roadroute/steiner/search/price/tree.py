@@ -12,7 +12,7 @@ import numpy as np
 from roadroute.arrays import Floats, Ints
 from roadroute.steiner.engine import Engine
 from roadroute.steiner.run import Run
-from roadroute.steiner.search.incumbent import Incumbent, Orders
+from roadroute.steiner.search.incumbent import SERVING_ALL, Incumbent, Orders
 from roadroute.steiner.search.layered.rows import load_shares
 from roadroute.steiner.search.partition import partition
 from roadroute.steiner.search.price import labels, memory, plans, separation
@@ -22,7 +22,6 @@ from roadroute.steiner.search.price.master import USED, Cover, Master
 from roadroute.steiner.search.price.network import Arcs, Network, least_costs
 from roadroute.steiner.search.price.pricing import QUICK, SPARSE, FullError, GivingUp, Pricer, Scope
 
-_SERVING_ALL = (0.0, 0)
 _LISTED_LABELS, _LISTED_ROUTES = 600_000, 15_000
 _SHRUNK = 0.8  # the share of the gap that calls for new exact duals and elimination
 _TAILING, _TAILING_ROUNDS = 0.03, 3  # so many rounds that close less of the gap end the cutting
@@ -59,9 +58,8 @@ class Tree:
         self._cover = Cover(np.append(-1, group), instance.required[groups], vehicles)
         self._certain = np.append(False, instance.certain[stops])
         self._shares = load_shares(instance)[:, self._points] * self._certain
-        self._cutoff = self._floor = (
-            incumbent.cutoff
-        )  # the second is the least bound of a node that has ended
+        self._cutoff = incumbent.cutoff
+        self._floor = self._cutoff  # the least bound of a node that has ended
         self.draft: Orders = []
 
         cost, duals = least_costs(networks), np.zeros(len(groups) + len(networks))
@@ -95,7 +93,7 @@ class Tree:
 
     def _report(self, bound: float) -> None:
         waiting = self._open[0][0] if self._open else math.inf
-        self._incumbent.raise_bound(min(bound, waiting, self._floor, self._limit()), _SERVING_ALL)
+        self._incumbent.raise_bound(min(bound, waiting, self._floor, self._limit()), SERVING_ALL)
 
     def _explore(self, node: _Node, bound: float, *, root: bool) -> None:
         master = Master(self._cover, self._unit, self._penalty, node.columns, node.cuts)
