@@ -54,7 +54,7 @@ def make_matrix(place: Any, stops: Any, settings: Settings) -> Matrix:
         for values in (length_m, time_s)
     ]
     for frame in frames:
-        frame.attrs["warnings"] = [*stop_list.warnings, *doubts, *roads.warnings]
+        frame.attrs["warnings"] = [*stop_list.warnings, *settings.profile.warnings, *doubts, *roads.warnings]
     return Matrix(*frames)
 
 

@@ -16,8 +16,6 @@ from roadroute.stops.reading import parse_stop
 from roadroute.stops.stop import Stop
 from roadroute.stops.vehicles import VehicleSpec, default_vehicle, read_vehicles
 
-_LORRY_FROM_T = 3.5
-
 
 @dataclass(frozen=True)
 class Vehicle:
@@ -98,9 +96,9 @@ def make_roster(first_stop: Stop, settings: Settings, specs: tuple[VehicleSpec, 
             faults.append(f"{spec.name}: {error}" if fleet else str(error))
     if faults:
         raise InputError(listing("A tour must end after it starts:", faults))
-    if heavy := [v.name for v in vehicles if v.mode == "drive" and (v.profile.weight or 0) > _LORRY_FROM_T]:
-        who = f"{some(heavy)}: a" if fleet else "A"
-        warnings.append(f"{who} vehicle over 3.5 t is a lorry, but bans on lorries bind only in mode truck.")
+    for doubt in dict.fromkeys(doubt for v in vehicles for doubt in v.profile.warnings):
+        names = [v.name for v in vehicles if doubt in v.profile.warnings]
+        warnings.append(f"{some(names)}: {doubt}" if fleet else doubt)
     if from_list:
         warnings += _depot_warnings(first_stop)
     if settings.depot is not None and not needs_depot:

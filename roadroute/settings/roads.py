@@ -18,6 +18,7 @@ _USUAL_SIZE = {
     "drive": {"height": 1.9, "width": 1.9, "length": 4.8, "weight": 2.0},
     "truck": {"height": 3.6, "width": 2.5, "length": 9.0, "weight": 12.0},
 }
+LORRY_OVER_T = 3.5  # as road signs have it
 _Speeds = dict[str, Annotated[float, Field(ge=0.1, le=300)]]
 _KMH: dict[str, dict[str, float]] = {
     "drive_kmh": {
@@ -76,6 +77,16 @@ class Profile(NamedTuple):
         ]
         return ", ".join([self.mode, *sizes, *(f"avoiding {what}" for what in self.avoid)])
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What whoever routes this vehicle must be told."""
+        if self.mode != "drive" or (self.weight or 0) <= LORRY_OVER_T:
+            return ()
+        return (
+            f"A vehicle of {self.weight:g} t is not taken for a lorry, so it may be sent where lorries are "
+            f"banned. Those bans apply over {LORRY_OVER_T} t. To keep to them, make it a truck (mode truck).",
+        )
+
 
 class RoadSettings(Section):
     mode: Mode = Field("drive", description="drive, truck, bike or walk.")
@@ -120,6 +131,10 @@ class RoadSettings(Section):
         """The settings in use that a map cannot honour if it `lacks_tags`."""
         names = ("height", "width", "length", "weight", "avoid", "date")
         return ("mode truck",) * (self.mode == "truck") + tuple(n for n in names if getattr(self, n, None))
+
+    @property
+    def profile(self) -> Profile:
+        return Profile(*(getattr(self, name) for name in Profile._fields))
 
     @property
     def motorised(self) -> bool:

@@ -55,7 +55,7 @@ class Ways:
         for tail, head in np.argwhere(np.isinf(self._legs.cost))[:1]:
             raise RoutingError(f"Unfound route(s) from {names[tail]} to {names[head]}.")
         self.durations, self.distances = (np.rint(table).astype(np.int64) for table in sums)
-        self.warnings = [*doubts, *self._roads.warnings]
+        self.warnings = [*settings.profile.warnings, *doubts, *self._roads.warnings]
 
     def polyline(self, legs: Pairs) -> str:
         first = self._roads.snaps[legs[0][0]]
