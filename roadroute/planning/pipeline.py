@@ -77,8 +77,8 @@ def plan_on(
         raise InfeasibleError("\n".join([str(error), *request.warnings, *roads.warnings, *way_out])) from None
     except SolverError as error:
         if way_out and any(stop.label in str(error) for stop in request.stops):  # it names stops left over
-            raise SolverError(f"{error}\n{_TRY_DAY}") from None
-        raise
+            raise SolverError("\n".join([str(error), *request.warnings, _TRY_DAY])) from None
+        raise SolverError("\n".join([str(error), *request.warnings])) from error
     return with_changes(assemble(request, job.locations, roads, problem, result, run), request, result)
 
 

@@ -155,7 +155,7 @@ def make_request(stop_list: StopList, settings: Settings, specs: tuple[VehicleSp
     after = tuple(map(references.after, range(len(stops))))
     shipments = [references.deliver_to(index) for index in range(len(stops))]
     if faults:
-        raise InputError(listing("These stops cannot be used:", faults))
+        raise InputError("\n".join([listing("These stops cannot be used:", faults), *stop_list.warnings]))
     orders = make_orders(stops, shipments, roster, settings)
     measure = _measure(settings, roster.vehicles)
     warnings = (
@@ -190,9 +190,8 @@ def make_request(stop_list: StopList, settings: Settings, specs: tuple[VehicleSp
 def refuse_day_rules(request: Request, who: str) -> None:
     """The named models are the paper's, which has none of these rules."""
     if request.day_rules:
-        raise InputError(
-            listing(f"{who} cannot take these rules; they need the model auto:", request.day_rules)
-        )
+        refusal = listing(f"{who} cannot take these rules; they need the model auto:", request.day_rules)
+        raise InputError("\n".join([refusal, *request.warnings]))  # a column may have set the rule unasked
 
 
 def _windows(
