@@ -50,7 +50,7 @@ def faults_of_check(request: dict, theirs: dict) -> list[str]:
     ]
     try:
         read = read_request(planned)
-        audited = audit_steps(read, formulate(read, Travel(read, None, Settings(), False)))
+        audited = audit_steps(read, formulate(read, Travel(read, None, Settings(), False)).problem)
         faults += [broken.fault for broken in audited.violations]
         bound = roadroute.solve_vroom(with_steps(request, theirs, timed=True), check=True)
         faults += map(str, bound["summary"]["violations"])

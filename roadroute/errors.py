@@ -1,6 +1,6 @@
 """One error class per exit code."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class RoadrouteError(Exception):
@@ -36,3 +36,8 @@ class SolverError(RoadrouteError):
 def listing(heading: str, faults: Iterable[str]) -> str:
     """One message that names every fault, a line each."""
     return "\n".join([heading, *(f"  - {fault}" for fault in faults)])
+
+
+def some_of(names: Sequence[str], most: int = 10) -> str:
+    """The first few names, and a count of the others."""
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)

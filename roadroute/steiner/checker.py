@@ -1,7 +1,7 @@
 """Replays routes against the problem. It shares no code with the methods that it checks."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate, pairwise, zip_longest
@@ -53,6 +53,10 @@ class Rest(NamedTuple):
     on_arrival: bool
     start: float
     end: float
+    halt: int = 0  # which of the vehicle's, if it is one
+
+
+_Way = tuple[float, tuple[Rest, ...]]  # a time, and the halts taken by then
 
 
 @dataclass(frozen=True)
@@ -228,14 +232,15 @@ def _check_capacity(
     """Once for each trip and unit: the peak, and the first stop whose goods no longer fit."""
     for unit, limit in enumerate(vehicle.capacities):
         peak = max(loads, key=itemgetter(unit))
-        if _within(peak[unit], limit):
+        if _carries(vehicle, peak[unit], limit):
             continue
         levels = [load[unit] for load in loads[1:]]
-        if not _within(loads[0][unit], limit):
+        if not _carries(vehicle, loads[0][unit], limit):
             customers = (problem.customers[index] for index in trip)
             amounts = [sum(c.demands[unit : unit + 1]) * (c.deliver_to is None) for c in customers]
             levels = list(accumulate(amounts, initial=loads[0][unit] - sum(amounts)))[1:]
-        first = next((i for i, level in zip(trip, levels, strict=True) if not _within(level, limit)), None)
+        over = (i for i, level in zip(trip, levels, strict=True) if not _carries(vehicle, level, limit))
+        first = next(over, None)
         fault = f"a load of {', '.join(map(str, peak))} is over the capacity"
         note("capacity", fault, first, peak[unit] - limit, other=unit)
 
@@ -258,21 +263,31 @@ def _halts(
     def start_in(windows: Sequence[Window], clock: float) -> float:
         return next((max(clock, opens) for opens, closes in windows if _within(clock, closes)), math.inf)
 
-    ways: list[tuple[float, tuple[Rest, ...]]] = [(vehicle.depart, ())]
+    def with_another(way: _Way, leg: int, light: list[bool]) -> Iterator[_Way]:
+        taken = {rest.halt for rest in way[1]}
+        for number, halt in enumerate(vehicle.halts):
+            if light[number] and number not in taken and halt.after <= taken:
+                end = (start := start_in(halt.windows, way[0])) + halt.duration
+                yield end, (*way[1], Rest(leg, False, start, end, number))
+
+    def earliest(ways: list[_Way]) -> list[_Way]:
+        """For each set of halts."""
+        ranked = sorted((way for way in ways if way[0] < math.inf), reverse=True)
+        return list({frozenset(rest.halt for rest in way[1]): way for way in ranked}.values())
+
+    ways: list[_Way] = [(vehicle.depart, ())]
     for leg, (drive, stay, load) in enumerate(zip(drives, stays, loads, strict=True)):
         arrivals = [(clock + drive, rests) for clock, rests in ways]
-        for clock, rests in ways:
-            unhalted = clock + drive
-            for halt in vehicle.halts[len(rests) :]:
-                start = start_in(halt.windows, clock)
-                if start == math.inf or not all(map(_within, load, halt.max_loads)):
-                    break
-                clock, unhalted = start + halt.duration, max(unhalted, start) + halt.duration
-                rests = (*rests, Rest(leg, False, start, clock))
-                arrivals.append((unhalted, rests))
+        light = [all(map(partial(_carries, vehicle), load, halt.max_loads)) for halt in vehicle.halts]
+        for setting_out, before in ways:
+            halted = [(setting_out, before)]
+            while halted := earliest([more for way in halted for more in with_another(way, leg, light)]):
+                for clock, rests in halted:
+                    resting = sum(rest.end - rest.start for rest in rests[len(before) :])
+                    arrivals.append((max(setting_out + drive + resting, clock), rests))
         windows = problem.customers[order[leg]].windows if leg < len(order) else ()
         onward = [((start_in(windows, at) if windows else at) + stay, rests) for at, rests in arrivals]
-        ways = list({len(way[1]): way for way in sorted(onward, reverse=True) if way[0] < math.inf}.values())
+        ways = earliest(onward)
     whole = [
         rests for at, rests in ways if len(rests) == len(vehicle.halts) and _within(at, vehicle.return_by)
     ]
@@ -424,6 +439,10 @@ def _check_coverage(problem: Problem, served: list[tuple[int, int]], note: _Note
 
 def _within(value: float, limit: float) -> bool:
     return value <= limit + tolerance(limit)
+
+
+def _carries(vehicle: Vehicle, load: float, limit: float) -> bool:
+    return load <= limit if vehicle.exact else _within(load, limit)
 
 
 def _require(holds: bool, fault: str) -> None:

@@ -152,6 +152,8 @@ class Halt:
     duration: float
     windows: tuple[Window, ...]  # sorted, disjoint
     max_loads: tuple[float, ...] = ()  # aboard meanwhile, in each unit
+    # The vehicle's halts that must come before it. The work doubles with each halt that is free of the rest.
+    after: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -183,11 +185,12 @@ class Vehicle:
     # aboard, and so do collections unless the start is also the end.
     reload: float | None = None
     profile: int = 0  # which of each customer's nodes it uses; each mode has its own part of the graph
-    # These need ``Graph.detail``. Halts are taken in their order, and not beside breaks or reloads.
+    # These need ``Graph.detail``. Halts are not taken beside breaks or reloads.
     halts: tuple[Halt, ...] = ()
     max_driving: float = math.inf
     max_length: float = math.inf
     under_way: UnderWay | None = None
+    exact: bool = False  # its loads add up with no rounding, so their limits, all above 0, allow for none
 
     @property
     def capacities(self) -> tuple[float, ...]:

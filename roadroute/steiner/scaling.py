@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from roadroute.progress import Progress
 from roadroute.steiner.checker import Replay, Service
-from roadroute.steiner.problem import Break, Customer, Halt, Problem, Vehicle, Window
+from roadroute.steiner.problem import Break, Customer, Problem, Vehicle, Window
 from roadroute.steiner.result import Result
 from roadroute.steiner.run import Run
 
@@ -131,8 +131,11 @@ class Scale:
             ),
             reload=_times(vehicle.reload, time),
             halts=tuple(
-                Halt(
-                    halt.duration * time, tuple(map(self._window, halt.windows)), self._loads(halt.max_loads)
+                replace(
+                    halt,
+                    duration=halt.duration * time,
+                    windows=tuple(map(self._window, halt.windows)),
+                    max_loads=self._loads(halt.max_loads),
                 )
                 for halt in vehicle.halts
             ),

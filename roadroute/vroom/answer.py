@@ -4,9 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from roadroute.errors import InputError
-from roadroute.steiner.checker import Violation
 from roadroute.vroom.request import LAST, PER_HOUR, Break, Request, Spot, Step, Task, Vehicle
-from roadroute.vroom.timetable import Slot, Span, arrivals, start_times, violation
+from roadroute.vroom.timetable import NO_END, Slot, Span, arrivals, start_times, violation
 from roadroute.vroom.travel import Tables, Travel
 
 Json = dict[str, Any]
@@ -30,7 +29,6 @@ def route_answer(
     travel: Travel,
     vehicle: Vehicle,
     steps: Sequence[Step],
-    audited: Sequence[Violation],
     geometry: bool,
 ) -> Json:
     """A vehicle's route through these steps, with whatever they violate."""
@@ -53,7 +51,7 @@ def route_answer(
         )
     rows = _rows(request, stops, arrivals(slots, starts), starts)
     _add_distances(rows, slots, [tables.distances.item(stop.leg) if stop.leg else 0 for stop in stops])
-    _add_violations(request, vehicle, stops, rows, audited)
+    _add_violations(request, vehicle, stops, rows)
 
     tasks = [stop.what for stop in stops if isinstance(stop.what, Task)]
     route: Json = {"vehicle": vehicle.id, "cost": 0, **_described(vehicle.description)}
@@ -157,15 +155,14 @@ def _add_distances(rows: list[Json], slots: list[Slot], metres: list[int]) -> No
             row["distance"] = min(rows[at - 1]["distance"] + part, whole + metres[ahead])
 
 
-def _add_violations(
-    request: Request, vehicle: Vehicle, stops: list[_Stop], rows: list[Json], audited: Sequence[Violation]
-) -> None:
-    """The audit names a limit once. VROOM names it at every step at which it is exceeded."""
-    unskilled = {each.customer for each in audited if each.rule == "skills"}
-    unpaired = {task for each in audited if each.rule == "shipment" for task in (each.customer, each.other)}
+def _add_violations(request: Request, vehicle: Vehicle, stops: list[_Stop], rows: list[Json]) -> None:
+    """VROOM names a limit at every step at which it is exceeded."""
+    served = (request.numbers[s.step.type, s.step.id] for s in stops if isinstance(s.what, Task))
+    places = {number: place for place, number in enumerate(served)}
     done = 0
     for stop, row in zip(stops, rows, strict=True):
-        early, late = violation(stop.windows, row["arrival"] + row["waiting_time"])
+        windows = [(opens, NO_END if closes == LAST else closes) for opens, closes in stop.windows]
+        early, late = violation(windows, row["arrival"] + row["waiting_time"])
         load, what = row.get("load", ()), stop.what
         broken = {
             "load": _over(load, vehicle.capacity or request.nothing),
@@ -175,12 +172,21 @@ def _add_violations(
         }
         if isinstance(what, Task):
             number, done = request.numbers[stop.step.type, stop.step.id], done + 1
-            broken |= {"precedence": number in unpaired, "skills": number in unskilled}
+            broken |= {
+                "precedence": not _is_paired(what, number, places),
+                "skills": not what.skills <= vehicle.skills,
+            }
             broken["max_tasks"] = _over([done], [vehicle.max_tasks])
         timed = [
             {"cause": cause, "duration": by} for cause, by in (("lead_time", early), ("delay", late)) if by
         ]
         row["violations"] = timed + [{"cause": cause} for cause, is_so in broken.items() if is_so]
+
+
+def _is_paired(task: Task, number: int, places: dict[int, int]) -> bool:
+    """``places`` has the place of each of the route's tasks."""
+    pickup = number - (task.type == "delivery")
+    return task.type == "job" or places.get(pickup, len(places)) < places.get(pickup + 1, -1)
 
 
 def _over(amounts: Iterable[int], limits: Iterable[int | None]) -> bool:
@@ -197,7 +203,7 @@ def _summed(parts: list[Json]) -> list[Json]:
 
 
 def _hundredths(span: Span) -> Span:
-    return 100 * span[0], 100 * span[1] * (1000 if span[1] == LAST else 1)  # then it has no end
+    return 100 * span[0], NO_END if span[1] == LAST else 100 * span[1]
 
 
 def _total(request: Request, amounts: Iterable[Sequence[int]]) -> list[int]:

@@ -6,7 +6,15 @@ from functools import cached_property
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationError,
+)
 from pydantic import model_validator as whole
 
 from roadroute.arrays import Ints
@@ -36,25 +44,31 @@ def _square(rows: Any) -> Ints:
     return matrix.astype(np.int64)
 
 
+def _without_nulls(given: Any) -> Any:
+    return {k: v for k, v in given.items() if v is not None} if isinstance(given, Mapping) else given
+
+
 Whole = Annotated[int, Field(strict=True, ge=0, le=LAST)]
 Id = Annotated[int, Field(strict=True, ge=0, lt=2**64)]
-Amounts = tuple[Annotated[int, Field(strict=True, ge=0, le=2**53)], ...]
+Amounts = Annotated[tuple[Id, ...], Field(fail_fast=True)]
+Skills = Annotated[frozenset[Whole], Field(fail_fast=True)]
+PerType = Annotated[dict[str, Whole], BeforeValidator(_without_nulls)]
 Priority = Annotated[int, Field(strict=True, ge=0, le=100)]
 Window = Annotated[tuple[Whole, Whole], AfterValidator(_in_order)]
-Windows = Annotated[tuple[Window, ...], Field(min_length=1), AfterValidator(merge_windows)]
+Windows = Annotated[tuple[Window, ...], Field(min_length=1, fail_fast=True), AfterValidator(merge_windows)]
 Degrees = Annotated[float, Field(strict=True, allow_inf_nan=False)]
-Position = Annotated[tuple[Degrees, ...], Field(min_length=2), AfterValidator(lambda at: at[:2])]
+Position = Annotated[tuple[Degrees, ...], Field(min_length=2, fail_fast=True)]
 Matrix = Annotated[Any, PlainValidator(_square)]
 ALWAYS = ((0, LAST),)
 
 
-class _Part(BaseModel):
+class Part(BaseModel):
     model_config = ConfigDict(extra="allow")
 
     @whole(mode="before")
     @classmethod
-    def _without_nulls(cls, given: Any) -> Any:
-        return {k: v for k, v in given.items() if v is not None} if isinstance(given, Mapping) else given
+    def _as_given(cls, given: Any) -> Any:
+        return _without_nulls(given)
 
 
 class Spot(NamedTuple):
@@ -64,7 +78,11 @@ class Spot(NamedTuple):
     location_index: int | None
 
 
-class Call(_Part):
+def _spot(location: tuple[float, ...] | None, index: int | None) -> Spot:
+    return Spot(location and location[:2], index)
+
+
+class Call(Part):
     """What a job and either end of a shipment have in common."""
 
     id: Id
@@ -73,8 +91,8 @@ class Call(_Part):
     location_index: Whole | None = None
     setup: Whole = 0
     service: Whole = 0
-    setup_per_type: dict[str, Whole] = {}
-    service_per_type: dict[str, Whole] = {}
+    setup_per_type: PerType = {}
+    service_per_type: PerType = {}
     time_windows: Windows = ALWAYS
 
 
@@ -82,26 +100,26 @@ class Job(Call):
     amount: Amounts | None = None
     delivery: Amounts | None = None
     pickup: Amounts | None = None
-    skills: frozenset[Whole] = frozenset()
+    skills: Skills = frozenset()
     priority: Priority = 0
 
 
-class Shipment(_Part):
+class Shipment(Part):
     pickup: Call
     delivery: Call
     amount: Amounts | None = None
-    skills: frozenset[Whole] = frozenset()
+    skills: Skills = frozenset()
     priority: Priority = 0
 
 
-class Costs(_Part):
+class Costs(Part):
     fixed: Whole = 0
     per_hour: Whole = PER_HOUR
     per_task_hour: Whole = 0
     per_km: Whole = 0
 
 
-class Break(_Part):
+class Break(Part):
     id: Id
     time_windows: Windows = ALWAYS
     service: Whole = 0
@@ -109,7 +127,7 @@ class Break(_Part):
     max_load: Amounts | None = None
 
 
-class Step(_Part):
+class Step(Part):
     type: Literal["start", "job", "pickup", "delivery", "break", "end"]
     id: Id | None = None
     service_at: Whole | None = None
@@ -122,7 +140,7 @@ class Step(_Part):
         return max(at[0], self.service_after), min(at[1], self.service_before)
 
 
-class Vehicle(_Part):
+class Vehicle(Part):
     id: Id
     profile: str = "car"
     description: str = ""
@@ -132,7 +150,7 @@ class Vehicle(_Part):
     end_index: Whole | None = None
     capacity: Amounts | None = None
     costs: Costs = Costs()
-    skills: frozenset[Whole] = frozenset()
+    skills: Skills = frozenset()
     type: str = ""
     time_window: Window = ALWAYS[0]
     breaks: tuple[Break, ...] = ()
@@ -144,7 +162,7 @@ class Vehicle(_Part):
 
     @property
     def ends(self) -> tuple[Spot | None, Spot | None]:
-        start, end = Spot(self.start, self.start_index), Spot(self.end, self.end_index)
+        start, end = _spot(self.start, self.start_index), _spot(self.end, self.end_index)
         return None if start == (None, None) else start, None if end == (None, None) else end
 
     @property
@@ -158,7 +176,7 @@ class Vehicle(_Part):
         return int(1 / self.speed_factor * 100 * self.costs.per_hour + 0.5)
 
 
-class Matrices(_Part):
+class Matrices(Part):
     durations: Matrix = None
     distances: Matrix = None
     costs: Matrix = None
@@ -180,7 +198,7 @@ class Task(NamedTuple):
 
     @property
     def spot(self) -> Spot:
-        return Spot(self.call.location, self.call.location_index)
+        return _spot(self.call.location, self.call.location_index)
 
     def setup(self, vehicle: Vehicle) -> int:
         return self.call.setup_per_type.get(vehicle.type, self.call.setup)
@@ -189,17 +207,19 @@ class Task(NamedTuple):
         return self.call.service_per_type.get(vehicle.type, self.call.service)
 
 
-class Request(_Part):
+class Request(Part):
     vehicles: tuple[Vehicle, ...] = Field(min_length=1)
     jobs: tuple[Job, ...] = ()
     shipments: tuple[Shipment, ...] = ()
-    matrices: dict[str, Matrices] = {}
+    matrices: Annotated[dict[str, Matrices], BeforeValidator(_without_nulls)] = {}
     matrix: Matrix = None
 
     @whole(mode="after")
-    def _with_older_matrix(self) -> Self:
+    def _with_default_profile(self) -> Self:
+        for vehicle in self.vehicles if "" not in self.matrices else ():
+            vehicle.profile = vehicle.profile or "car"
         if self.matrix is not None and not self.matrices:
-            self.matrices = {"car": Matrices(durations=self.matrix)}
+            self.matrices = {"car": Matrices.model_construct(durations=self.matrix)}
         return self
 
     @cached_property
@@ -242,12 +262,14 @@ class Request(_Part):
         return [*ends, *((task.name, task.spot) for task in self.tasks)]
 
 
-def read_request(given: object) -> Request:
+def read_request(given: object, *, has_map: bool = False) -> Request:
     """Raises one InputError that names what is at fault."""
     if not isinstance(given, Mapping):
         raise InputError("The request must be a JSON object, with vehicles and jobs or shipments.")
     try:
         request = Request.model_validate(given)
+        if not (given.get("matrices") or (has_map and all(spot.location for _, spot in request.spots))):
+            _lend_older_matrix(request)
         faults = [*_of_ids(request), *_of_amounts(request), *_of_places(request), *_of_steps(request)]
     except ValidationError as error:
         faults = [
@@ -263,26 +285,12 @@ def read_request(given: object) -> Request:
     return request
 
 
-def unread_keys(request: Request) -> list[str]:
-    """Those that are not of the format, or that a newer one overrides. VROOM passes over them too."""
-    keys = [key for key in _extra_keys(request, "") if key != "options"]  # those are for vroom-express
-    keys += ["matrix"] * (request.matrix is not None and not _is_older_matrix_used(request))
-    keys += ["jobs.amount" for j in request.jobs if j.amount and (j.delivery, j.pickup) != (None, None)]
-    return list(dict.fromkeys(keys))
-
-
-def _is_older_matrix_used(request: Request) -> bool:
-    return np.array_equal(request.matrices.get("car", Matrices()).durations, request.matrix)
-
-
-def _extra_keys(part: object, path: str) -> Iterator[str]:
-    if isinstance(part, _Part):
-        yield from (f"{path}{key}" for key in part.model_extra or ())
-        for name in sorted(part.model_fields_set & type(part).model_fields.keys()):
-            yield from _extra_keys(getattr(part, name), f"{path}{name}.")
-    elif isinstance(part, tuple | dict):
-        for item in part.values() if isinstance(part, dict) else part:
-            yield from _extra_keys(item, path)
+def _lend_older_matrix(request: Request) -> None:
+    """It is for `car`. openrouteservice's client sends it with another profile, and has no other key."""
+    profile, *others = {vehicle.profile for vehicle in request.vehicles}
+    indexed = all(spot.location_index is not None for _, spot in request.spots)
+    if "car" in request.matrices and indexed and not others:
+        request.matrices = {profile: request.matrices["car"]}
 
 
 def _path(steps: tuple[int | str, ...]) -> str:

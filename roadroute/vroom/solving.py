@@ -7,46 +7,45 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from roadroute.errors import InputError
+from roadroute.errors import InputError, some_of
 from roadroute.settings import Settings
 from roadroute.steiner.audit import Audited, audit
 from roadroute.steiner.checker import Replay, WrongAnswer
 from roadroute.steiner.dispatch import solve_problem
-from roadroute.steiner.problem import Former, Problem
+from roadroute.steiner.problem import Former, Problem, tolerance
 from roadroute.steiner.result import relative_gap
 from roadroute.steiner.run import Run
 from roadroute.vroom.answer import Json, route_answer, whole_answer
 from roadroute.vroom.formulate import formulate
-from roadroute.vroom.request import Request, Step, read_request, unread_keys
+from roadroute.vroom.request import Request, Step, Vehicle, read_request
 from roadroute.vroom.travel import Travel
+from roadroute.vroom.unread import unread
 
 _LEAST_S, _S_PER_TASK, _MOST_S = 1.0, 0.05, 300.0  # without a time limit
+_MOST_TAKEN = 10  # from a route, before it is given up
+
+_Plan = list[tuple[Vehicle, list[Step]]]
 
 
-def answer_request(given: object, place: Any, settings: Settings, *, geometry: bool, check: bool) -> Json:
-    """Solve the request, or with ``check`` time its vehicles' steps."""
-    moments = [time.monotonic()]
-    request = read_request(given)
+def answer_request(
+    given: object, place: Any, settings: Settings, *, geometry: bool, check: bool, notes: Sequence[str] = ()
+) -> Json:
+    """Solve the request, or with ``check`` time its vehicles' steps. ``notes`` join the warnings."""
+    moments, limited = [time.monotonic()], "time_limit" in settings.model_fields_set
+    request = read_request(given, has_map=place is not None)
     travel = Travel(request, place, settings, geometry)
-    warnings = [*(f"The key {key} has no effect." for key in unread_keys(request)), *travel.warnings]
+    warnings = [*notes, *unread(request, travel, {"g": geometry, "c": check, "l": limited}), *travel.warnings]
     moments.append(time.monotonic())
-    problem = formulate(request, travel)
-    audited = audit_steps(request, problem)
     if check:
         plan = [(v, list(v.steps)) for v in request.vehicles if {s.type for s in v.steps} - {"start", "end"}]
         slack = None
     else:
         usual = min(_LEAST_S + _S_PER_TASK * len(request.tasks), _MOST_S)
-        run = Run(
-            settings.time_limit if "time_limit" in settings.model_fields_set else usual, settings.solver
+        plan, slack = _plan(
+            request, travel, settings.time_limit if limited else usual, settings.solver, warnings
         )
-        replays, slack = _solve(problem, audited, run)
-        plan = [(request.vehicles[done.route.vehicle], list(_steps(request, done))) for done in replays]
-        warnings += run.flags.warnings
     moments.append(time.monotonic())
-    routes = [
-        route_answer(request, travel, vehicle, steps, audited.violations, geometry) for vehicle, steps in plan
-    ]
+    routes = [route_answer(request, travel, vehicle, steps, geometry) for vehicle, steps in plan]
     answer = whole_answer(request, travel, routes)
     summary = answer["summary"]
     if not check and summary["violations"]:
@@ -56,6 +55,39 @@ def answer_request(given: object, place: Any, settings: Settings, *, geometry: b
     bound = None if slack is None else max(0, math.floor(summary["cost"] - slack))
     summary |= {"bound": bound, "gap": relative_gap(summary["cost"], bound)}
     return answer | ({"warnings": list(dict.fromkeys(warnings))} if warnings else {})
+
+
+def _plan(
+    request: Request, travel: Travel, limit: float, solver: str, warnings: list[str]
+) -> tuple[_Plan, float | None]:
+    """The steps of each vehicle that is used, and by how much their cost may exceed the least."""
+    stated = formulate(request, travel)
+    given = audit_steps(request, stated.problem)
+    run = Run(limit, solver)
+    replays, slack = _solve(stated.problem, given, run)
+    warnings += [*stated.warnings, *run.flags.warnings]
+    plan = [(request.vehicles[done.route.vehicle], list(_steps(request, done))) for done in replays]
+    kept = [(v, _within_limits(request, travel, v, steps)) for v, steps in plan] if stated.coarse else plan
+    if cut := [
+        f"vehicle {v.id}" for (v, old), (_, new) in zip(plan, kept, strict=True) if len(new) < len(old)
+    ]:
+        warnings.append(f"Tasks were taken from {some_of(cut)} to keep a limit too large to plan by exactly.")
+    return [(v, steps) for v, steps in kept if steps], None if cut or stated.narrowed else slack
+
+
+def _within_limits(request: Request, travel: Travel, vehicle: Vehicle, steps: list[Step]) -> list[Step]:
+    """Without the tasks by which the solver, within its tolerance, has overrun a limit."""
+    for _ in range(_MOST_TAKEN):
+        numbers = [request.numbers.get((step.type, step.id)) for step in steps]
+        if not (tasks := [number for number in numbers if number is not None]):
+            break
+        rows = route_answer(request, travel, vehicle, steps, False)["steps"]
+        if (at := next((at for at, row in enumerate(rows) if row["violations"]), None)) is None:
+            return steps
+        last = next((number for number in numbers[:at][::-1] if number is not None), tasks[0])
+        pair = last, last + {"job": 0, "pickup": 1, "delivery": -1}[request.tasks[last].type]
+        steps = [step for step, number in zip(steps, numbers, strict=True) if number not in pair]
+    return []
 
 
 def audit_steps(request: Request, problem: Problem) -> Audited:
@@ -94,13 +126,16 @@ def _solve(problem: Problem, given: Audited, run: Run) -> tuple[Sequence[Replay]
     best = min(result.replays, given.replays, key=rank)
     if result.bound is None or rank(best)[:2] != rank(result.replays)[:2]:
         return best, None
-    return best, max(rank(best)[2] - result.bound, 0.0) * (result.status != "optimal")
+    slack = max(rank(best)[2] - result.bound, 0.0) * (result.status != "optimal")
+    if result.status != "optimal" and result.skipped and min(slack, rank(best)[2]) < 1:
+        return best, None  # a gap of 0 would pass for a proof that no plan serves more
+    return best, max(slack, math.floor(tolerance(result.cost)))
 
 
 def _steps(request: Request, done: Replay) -> Iterator[Step]:
-    rests = list(zip(request.vehicles[done.route.vehicle].breaks, done.breaks, strict=True))
+    breaks = request.vehicles[done.route.vehicle].breaks
     tasks = [request.tasks[service.customer] for service in done.services]
     for leg, task in enumerate([*tasks, None]):
-        yield from (Step(type="break", id=rest.id) for rest, taken in rests if taken.leg == leg)
+        yield from (Step(type="break", id=breaks[rest.halt].id) for rest in done.breaks if rest.leg == leg)
         if task:
             yield Step.model_validate({"type": task.type, "id": task.call.id})

@@ -3,11 +3,14 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from roadroute.arrays import Floats, Ints
+
 Span = tuple[int, int]
+NO_END = 2**62  # later than any route can take
 
 
 class Slot(NamedTuple):
@@ -85,35 +88,35 @@ def _least_broken(slots: Sequence[Slot]) -> list[int] | None:
     elapsed = np.cumsum([0, *(one.stay + other.drive for one, other in pairwise(slots))])
     slack = [leg * slot.is_break for slot, leg in zip(slots, _legs(slots), strict=True)]
     rows = list(zip(slots, elapsed.tolist(), slack, strict=True))
-    shifts = np.unique(
-        [
-            t - past
-            for slot, past, room in rows
-            for a, b in (*slot.windows, slot.bounds)
-            for t in (a - room, b)
-        ]
-    )
+    limits = {
+        time - past
+        for slot, past, room in rows
+        for opens, closes in (*slot.windows, slot.bounds)
+        for time in (opens - room, closes)
+        if past <= time < NO_END
+    }
+    shifts = np.array(sorted({0, *limits}))
     # Complex numbers are ordered by their real part first: the violation, and then the length of the day.
-    totals, options = list[Any](), []
-    for slot, past, room in rows:
-        first, last = (
-            np.maximum(shifts + past, slot.bounds[0]),
-            np.minimum(shifts + past + room, slot.bounds[1]),
-        )
-        opens, closes = np.array(slot.windows).T[:, :, None]
-        starts = np.minimum(np.maximum(opens, first), last)
-        broken = np.maximum(np.maximum(opens - starts, starts - closes), 0)
-        options.append(starts[broken.argmin(axis=0), np.arange(len(shifts))])
-        before = np.minimum.accumulate(totals[-1]) if totals else -1j * shifts
-        totals.append(before + np.where(first <= last, broken.min(axis=0), np.inf))
-    totals[-1] = totals[-1] + 1j * shifts
-    if np.isinf(totals[-1].real.min()):
+    least, gains = -1j * shifts, []
+    for number, row in enumerate(rows, 1):
+        total = least + _starts(*row, shifts)[1] + 1j * shifts * (number == len(rows))
+        least = np.minimum.accumulate(total)
+        gains.append(np.packbits(np.append(True, least[1:] != least[:-1])))
+    if np.isinf(least[-1].real):
         return None
-    chosen = [int(totals[-1].argmin())]
-    for total in totals[-2::-1]:
-        chosen.append(int(total[: chosen[-1] + 1].argmin()))
+    chosen, wanted = len(shifts) - 1, list[list[Span]]()
+    for row, gain in zip(rows[::-1], gains[::-1], strict=True):
+        chosen = int(np.flatnonzero(np.unpackbits(gain, count=chosen + 1))[-1])
+        wanted.append([(int(_starts(*row, shifts[[chosen]])[0][0]), row[0].bounds[1])])
     # Two breaks on one leg were timed apart, so the first may have to push the second.
-    wanted = [
-        [(int(own[k]), slot.bounds[1])] for own, k, slot in zip(options, chosen[::-1], slots, strict=True)
-    ]
-    return _soonest(slots, wanted, 0)
+    return _soonest(slots, wanted[::-1], 0)
+
+
+def _starts(slot: Slot, past: int, room: int, shifts: Ints) -> tuple[Ints, Floats]:
+    """At each shift, a step's best start and by how much that breaks its windows."""
+    first, last = np.maximum(shifts + past, slot.bounds[0]), np.minimum(shifts + past + room, slot.bounds[1])
+    opens, closes = np.array(slot.windows).T[:, :, None]
+    starts = np.minimum(np.maximum(opens, first), last)
+    broken = np.maximum(np.maximum(opens - starts, starts - closes), 0)
+    best = broken.argmin(axis=0), np.arange(len(shifts))
+    return starts[best], np.where(first <= last, broken[best], np.inf)

@@ -6,19 +6,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from roadroute.arrays import Ints
-from roadroute.errors import InputError, listing
+from roadroute.arrays import Bools, Ints
+from roadroute.errors import InputError, listing, some_of
 from roadroute.progress import silent
 from roadroute.settings import Settings
 from roadroute.vroom.request import Matrices, Request, Spot, Vehicle
 
+NO_WAY = 999_999_999  # or more: 31 years, or a million kilometres, is how a matrix says that there is none
+
 
 class Tables(NamedTuple):
-    """One profile's, by place. The last place is an absent start or end, which is no way from anywhere."""
+    """One profile's, by place. The last place is an absent start or end, which is free to reach and leave."""
 
     durations: Ints
     distances: Ints
     costs: Ints | None
+    barred: Bools  # there is no way
 
 
 class Travel:
@@ -31,12 +34,15 @@ class Travel:
         )
         self._numbers: dict[object, int] = {}
         self._spots: list[tuple[str, Spot]] = []
+        moved = []
         for name, spot in request.spots:
             number = self._numbers.setdefault(self._key(spot), len(self._spots))
             if number == len(self._spots):
                 self._spots.append((name, spot))
             elif self._spots[number][1].location is None:
                 self._spots[number] = name, spot
+            elif spot.location not in (None, self._spots[number][1].location):
+                moved.append(name)
         self.tables: dict[str, Tables] = {}
         self.warnings: list[str] = []
         self.has_distances = True
@@ -58,8 +64,13 @@ class Travel:
                 durations = np.pad(ways.durations, (0, 1)) if durations is None else durations
                 distances = np.pad(ways.distances, (0, 1)) if distances is None else distances
             self.has_distances &= distances is not None
+            barred = np.any([m >= NO_WAY for m in (durations, distances, costs) if m is not None], axis=0)
             self.tables[profile] = Tables(
-                durations, np.zeros_like(durations) if distances is None else distances, costs
+                durations, np.zeros_like(durations) if distances is None else distances, costs, barred
+            )
+        if self._ways and moved:
+            self.warnings.append(
+                f"The location of {some_of(moved)} has no effect: an earlier one has the same index."
             )
 
     def place(self, spot: Spot | None) -> int:

@@ -16,12 +16,19 @@ from roadroute.vroom.errors import RoutingError
 from roadroute.vroom.request import Spot
 
 _PROFILES = {  # as OSRM, openrouteservice and Valhalla call them
-    "drive": ("car", "drive", "driving", "driving-car", "auto"),
-    "truck": ("truck", "hgv", "driving-hgv"),
-    "bike": ("bike", "bicycle", "cycling", "cycling-regular"),
-    "walk": ("foot", "walk", "walking", "foot-walking", "pedestrian"),
+    "drive": "car drive driving driving-car auto",
+    "truck": "truck hgv driving-hgv",
+    "bike": "bike bicycle cycling cycling-regular",
+    "walk": "foot walk walking foot-walking pedestrian",
 }
-_MODES = {profile: mode for mode, profiles in _PROFILES.items() for profile in profiles}
+_NEAREST = {  # for their profiles that have no rules of their own here
+    "car": "taxi motorcycle motor_scooter low_speed_vehicle hov auto_shorter auto_data_fix driving-traffic",
+    "truck": "bus",
+    "bike": "cycling-electric cycling-road cycling-mountain cycling-safe cycling-tour bikeshare",
+    "foot": "foot-hiking hiking wheelchair multimodal transit public-transport",
+}
+_MODES = {profile: mode for mode, profiles in _PROFILES.items() for profile in profiles.split()}
+_STAND_INS = {profile: nearest for nearest, profiles in _NEAREST.items() for profile in profiles.split()}
 
 
 class Ways:
@@ -30,11 +37,12 @@ class Ways:
     def __init__(
         self, streets: StreetMap, profile: str, spots: Sequence[tuple[str, Spot]], settings: Settings
     ) -> None:
-        if profile not in _MODES:
+        nearest = _STAND_INS.get(profile.lower())
+        if (mode := _MODES.get(nearest or profile.lower())) is None:
             raise InputError(
                 f"Invalid profile: {profile}. Give it matrices, or use one of {', '.join(_MODES)}."
             )
-        settings = settings.model_copy(update={"mode": _MODES[profile]})
+        settings = settings.model_copy(update={"mode": mode})
         names, locations = [name for name, _ in spots], [_location(*spot) for spot in spots]
         for name, location in zip(names, locations, strict=True):
             if objection := streets.objection(location, settings, silent):
@@ -56,6 +64,8 @@ class Ways:
             raise RoutingError(f"Unfound route(s) from {names[tail]} to {names[head]}.")
         self.durations, self.distances = (np.rint(table).astype(np.int64) for table in sums)
         self.warnings = [*settings.profile.warnings, *doubts, *self._roads.warnings]
+        if nearest:
+            self.warnings.append(f"The profile {profile} has the streets and speeds of {nearest}.")
 
     def polyline(self, legs: Pairs) -> str:
         first = self._roads.snaps[legs[0][0]]

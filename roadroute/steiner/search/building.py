@@ -199,7 +199,10 @@ def _types(problem: Problem) -> tuple[VehicleType, ...]:
             depart=v.depart,
             depart_by=v.depart_by,
             return_by=_limit(v.return_by),
-            capacities=tuple(map(_limit, [*v.capacities, *[math.inf] * problem.units][: problem.units])),
+            capacities=tuple(
+                min(most, NEVER) if v.exact else _limit(most)
+                for most in [*v.capacities, *[math.inf] * problem.units][: problem.units]
+            ),
             fixed_cost=v.fixed_cost,
             rates=(v.distance_rate, v.driving_rate, v.duty_rate),
             max_stops=v.max_stops,

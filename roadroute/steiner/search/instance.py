@@ -11,7 +11,8 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner.congestion import Congestion
 from roadroute.steiner.pareto import Paths
-from roadroute.steiner.problem import Break, Former, Vehicle, lenient
+from roadroute.steiner.problem import Break, Former, Vehicle
+from roadroute.steiner.search.halts import halt_tables
 from roadroute.steiner.search.leg_table import Extremes, Table, Trace, extremes_of, paths_of
 
 NEVER = 1e300  # a limit that is not set; finite, so that it can be mirrored, subtracted and multiplied by 0
@@ -145,18 +146,7 @@ class Instance:
 
     @cached_property
     def halts(self) -> tuple[Floats, Floats]:
-        """By kind of vehicle and halt: its duration and most loads, and its windows."""
-        fleet = [kind.vehicle.halts for kind in self.types]
-        shape = len(fleet), max(1, *map(len, fleet))
-        halts = np.full((*shape, 1 + self.amounts.shape[1]), np.inf)
-        windows = np.full(
-            (*shape, max((len(h.windows) for own in fleet for h in own), default=1), 2), -np.inf
-        )
-        for kind, own in enumerate(fleet):
-            for number, halt in enumerate(own):
-                halts[kind, number, : 1 + len(halt.max_loads)] = halt.duration, *map(lenient, halt.max_loads)
-                windows[kind, number, : len(halt.windows)] = [(a, lenient(b)) for a, b in halt.windows]
-        return halts, windows
+        return halt_tables([kind.vehicle for kind in self.types], self.amounts.shape[1])
 
     @cached_property
     def stops(self) -> Ints:

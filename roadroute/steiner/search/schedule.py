@@ -11,7 +11,7 @@ from roadroute.arrays import Ints
 from roadroute.steiner.outcome import Pause
 from roadroute.steiner.pareto import Paths
 from roadroute.steiner.problem import lenient
-from roadroute.steiner.search.halts import drive_leg
+from roadroute.steiner.search.halts import CLOCKS, drive_leg, last_stage
 from roadroute.steiner.search.instance import MOST_POINTS, NEVER, Instance, VehicleType
 from roadroute.steiner.search.timing import Label, Timing
 
@@ -149,14 +149,13 @@ def _keeps_to_detail(instance: Instance, route: Ints, kind: int) -> bool:
         return False
     delivery, collection, gain = instance.amounts[route[:-1]].transpose(2, 0, 1)
     loads = delivery.sum(axis=0) + np.cumsum(collection + gain - delivery, axis=0)
-    clocks = np.append(float(own.depart), np.full(len(vehicle.halts), np.inf))
+    last = last_stage(vehicle)
+    clocks = np.append(float(own.depart), np.full(CLOCKS * (last + 1) - 1, np.inf))
     for leg, head in enumerate(route[1:].tolist()):
-        drive_leg(
-            clocks, *instance.halts, kind, len(vehicle.halts), loads[None, :, :, None], 0, leg, drives[leg]
-        )
+        drive_leg(clocks, *instance.halts, kind, last, loads[None, :, :, None], 0, leg, drives[leg])
         if head != own.end:
             clocks = instance.starts(head, clocks) + stays[leg]
-    return bool(clocks[-1] <= own.return_by)
+    return bool(clocks[last] <= own.return_by)
 
 
 def may_follow_past(instance: Instance, kind: int, point: int, *, reloaded: bool) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from roadroute.arrays import Floats, Ints
 from roadroute.steiner.problem import lenient
+from roadroute.steiner.search.halts import CLOCKS, last_stage
 from roadroute.steiner.search.instance import NEVER, Instance, VehicleType
 from roadroute.steiner.search.leg_table import Extremes
 from roadroute.steiner.search.ruin_recreate import columns as c
@@ -118,7 +119,7 @@ def blank_state(tables: Tables, seed: int) -> State:
         touched=np.ones(vehicles, dtype=bool),
         nearby=np.ones(vehicles, dtype=bool),
         option=np.zeros((2, PLACES_TRIED * (1 + tables.detailed), 4)),
-        driven=np.zeros(max(tables.rest.shape[1], tables.halt.shape[1] + 1)),
+        driven=np.zeros(max(tables.rest.shape[1], CLOCKS * (tables.halt.shape[1] + 1))),
     )
 
 
@@ -137,7 +138,7 @@ def _van(kind: VehicleType) -> tuple[float, ...]:
 
 
 def _rests(kind: VehicleType) -> tuple[int, int]:
-    return len(kind.breaks), len(kind.vehicle.halts)
+    return len(kind.breaks), last_stage(kind.vehicle)
 
 
 def _past(kind: VehicleType) -> tuple[float, ...]:
