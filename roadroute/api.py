@@ -167,7 +167,7 @@ def load_streets(place: Any, **options: Any) -> Streets:
     """
     place, values, settings = _unpack(place, options)
     street_map = copy.copy(open_streets(place, settings, silent))
-    street_map.network(settings, silent)
+    street_map.preload(settings, silent)
     return Streets(street_map, values)
 
 

@@ -18,7 +18,7 @@ from roadroute.osm.geocoding import Geocoder
 from roadroute.osm.matching import Match, Matcher
 from roadroute.osm.places import Place, find_place
 from roadroute.osm.sizing import Sizing
-from roadroute.osm.sources import DownloadSource, FileSource, GraphSource, Source
+from roadroute.osm.sources import DownloadSource, FileSource, GraphSource, Source, searched_boxes
 from roadroute.osm.spelling import name_key
 from roadroute.osm.ties import break_ties
 from roadroute.progress import Listener, Progress
@@ -39,6 +39,10 @@ _AREAS_KEPT = 4  # in memory; the cache on disk has the rest
 _TOO_NARROW = (
     "A better route may run outside the {:,.0f} km² of the map, which cannot be widened ({}). "
     "The result holds for the streets of that map."
+)
+_OLD_DOWNLOAD = (
+    "An earlier version downloaded this map without the streets' hours and surfaces, so a route may use "
+    "a street while it is closed. To renew the map, plan once online with the setting cache_days: 0."
 )
 
 
@@ -69,6 +73,15 @@ class StreetMap:
     @property
     def is_loaded(self) -> bool:
         return bool(self._networks)
+
+    def preload(self, settings: Settings, listener: Listener) -> None:
+        """Load the whole place. Offline, if only other boxes of it are cached, each plan picks its own."""
+        source = self.source(settings, listener)
+        if settings.offline and isinstance(source, DownloadSource) and not source.stamp(settings):
+            shared = (source.box.within(box) for box in searched_boxes(settings))
+            if any(box.west < box.east and box.south < box.north for box in shared):
+                return
+        self.network(settings, listener)
 
     def locate(self, stops: Sequence[Stop], settings: Settings, listener: Listener) -> list[Location]:
         """Where each stop is. Raises one InputError that names every stop that cannot be placed."""
@@ -149,12 +162,12 @@ class StreetMap:
                 return area, ()
             box, sizing = source.box, Sizing(self._resolved(settings, listener), locations, settings)
             shortcuts = area is not self and not sizing.settles(box)
-            needs = {need_beyond(each, box, locations, settings, shortcuts) for each in load(area)}
-            if not any(needs):
-                return area, ()
-            if (wider := sizing.after(box, "connection" in needs)) is None:
+            networks = list(load(area))
+            needs = {need_beyond(each, box, locations, settings, shortcuts) for each in networks}
+            if not any(needs) or (wider := sizing.after(box, "connection" in needs)) is None:
                 cause = "offline" if settings.offline else "max_area_km2"
-                return area, () if box.covers(sizing.whole) else (_TOO_NARROW.format(box.km2, cause),)
+                narrow = [_TOO_NARROW.format(box.km2, cause)] * (any(needs) and not box.covers(sizing.whole))
+                return area, (*narrow, *_doubts_of_age(networks, settings, listener))
             listener(Progress("A route may need roads further out; widening the map"))
             area = self._part(wider)
 
@@ -235,6 +248,16 @@ class StreetMap:
 
     def _extent(self, settings: Settings, listener: Listener) -> Box:
         return Box(*self.network(settings, listener).bounds).grown(settings.max_snap_m)
+
+
+def _doubts_of_age(networks: Sequence[Network], settings: Settings, listener: Listener) -> list[str]:
+    if not any(network.lacks_tags for network in networks):
+        return []
+    if settings.traffic == "typical" or settings.minimize == "day":
+        return [_OLD_DOWNLOAD]
+    # Such a plan is what that version made of this map, and its result stays the same.
+    listener(Progress(_OLD_DOWNLOAD, notice=True))
+    return []
 
 
 def _from_book(stops: Sequence[Stop], settings: Settings, listener: Listener) -> dict[str, Match]:

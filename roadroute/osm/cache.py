@@ -1,6 +1,7 @@
 """The per-user cache: checksummed arrays, written atomically and never unpickled."""
 
 import contextlib
+import functools
 import hashlib
 import io
 import json
@@ -41,13 +42,14 @@ class Cache:
         self._max_age_s = float("inf") if settings.offline else settings.cache_days * 86400
         self._listener = listener
 
-    def read(self, key: str, unpack: Callable[[dict[str, Any]], T], stamp: str = "") -> T | None:
-        """The entry, as ``unpack`` makes it from its arrays."""
+    def read(self, key: str, unpack: Callable[[dict[str, Any]], T], stamp: str | None = "") -> T | None:
+        """The entry, as ``unpack`` makes it from its arrays. A ``stamp`` of None takes any."""
         if not stamp and self.stamp(key) is None:
             return None
         try:
             with self._path(key).open("rb") as file, np.load(file, allow_pickle=False) as stored:
-                if stored[_LABEL].item() != f"{key}\n{stamp}":
+                own_key, _, own_stamp = stored[_LABEL].item().rpartition("\n")
+                if own_key != key or stamp not in (None, own_stamp):
                     return None
                 return unpack({name: stored[name] for name in stored.files if name != _LABEL})
         except Exception:  # damage shows as any of a dozen errors from zipfile, zlib, numpy or unpack
@@ -71,6 +73,14 @@ class Cache:
                 return str(status.st_mtime_ns)
         return None
 
+    def keys(self) -> list[str]:
+        """The keys of all entries, of any age. It opens each file, so it is for a last resort."""
+        found = []
+        for path in self.folder.glob(f"roadroute-v{FORMAT}-*.npz"):
+            with contextlib.suppress(Exception):  # damage, as in `read`
+                found.append(_key_of(path))
+        return found
+
     def clear(self) -> int:
         """Remove the entries of every format, and nothing else. Returns how many there were."""
         try:
@@ -84,6 +94,12 @@ class Cache:
     def _path(self, key: str) -> Path:
         digest = hashlib.sha256(key.encode(errors="backslashreplace")).hexdigest()
         return self.folder / f"roadroute-v{FORMAT}-{digest[:32]}.npz"
+
+
+@functools.cache  # a file is named by its key
+def _key_of(path: Path) -> str:
+    with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
+        return str(stored[_LABEL].item()).rpartition("\n")[0]
 
 
 def pack_json(value: object) -> Arrays:

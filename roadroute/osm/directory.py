@@ -55,7 +55,9 @@ class Directory:
             return build_gazetteer([])  # even its names are too many, so Nominatim has to find the stops
         cache, key = Cache(settings, listener), f"directory {source.key(settings)}"
         if known is None and (names := cache.read(key, unpack_json)) is not None:
-            more = cache.read(f"houses {key}", unpack_json, cache.stamp(key) or "-") or {}
+            # Offline, any houses will do: a copy of the cache has other times, and so other stamps.
+            stamp = None if settings.offline else cache.stamp(key) or "-"
+            more = cache.read(f"houses {key}", unpack_json, stamp) or {}
             self._elements, self._asked = more.get("elements", names), set(more.get("asked", ()))
             known = self._index()
         if local and not (known and settings.offline):  # any narrower query would tell of the list
@@ -86,9 +88,10 @@ class Directory:
         alphabet = "".join(sorted(letters)).lower()
         alphabet += alphabet.upper()
         streets = {text: _streets_meant(text, known, setting) for text in addresses}
-        known = fetch(
-            Overpass.houses, (name_pattern(name, alphabet) for each in streets.values() for name in each)
-        )
+        meant = {name for each in streets.values() for name in each}
+        if settings.offline:  # an earlier version may have asked for these houses by another pattern
+            meant = {name for name in meant if name_key(name) not in known.house_rows}
+        known = fetch(Overpass.houses, (name_pattern(name, alphabet) for name in meant))
         if settings.offline:
             return known
         unplaced = (text for text in streets if _lacks_a_name(text, known, setting))

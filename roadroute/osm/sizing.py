@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from roadroute.osm.area import Box, Point, Position, distance_m
 from roadroute.osm.overpass import check_size
 from roadroute.osm.places import Place
-from roadroute.osm.sources import DownloadSource, downloaded_boxes
+from roadroute.osm.sources import DownloadSource, downloaded_boxes, searched_boxes
 from roadroute.settings import Settings
 
 _MARGIN_PER_SPAN = 0.55  # enough, on a grid of slow streets, to rule out a motorway round the outside
@@ -72,6 +72,7 @@ class Sizing:
         boxes = set(downloaded_boxes(settings))
         if settings.offline or not settings.needs_tags:
             boxes |= {self.whole, self.place.area([], settings)}  # older versions kept no list
-        return sorted(
-            (box for box in boxes if DownloadSource(box).stamp(settings)), key=lambda box: (box.km2, box)
-        )
+        boxes = {box for box in boxes if DownloadSource(box).stamp(settings)}
+        if settings.offline and not any(box.covers(self.least) for box in boxes):
+            boxes.update(searched_boxes(settings))  # theirs depended on the list and on the margin
+        return sorted(boxes, key=lambda box: (box.km2, box))

@@ -1,10 +1,11 @@
 """Where roads and addresses come from: a file, a graph in memory or a download."""
 
+import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
-from roadroute.errors import InputError
+from roadroute.errors import InputError, ServiceError
 from roadroute.osm.area import Box
 from roadroute.osm.cache import Cache, pack_json, unpack_json
 from roadroute.osm.data import FORMAT, MapData
@@ -126,6 +127,11 @@ class DownloadSource:
 
     def _download(self, settings: ServiceSettings, listener: Listener) -> MapData:
         overpass = Overpass(self.box, settings, listener)
+        if settings.offline:
+            raise ServiceError(
+                "Offline, and the cache does not hold the streets of the area (west, south, east, north) "
+                f"{tuple(self.box)}. Run once with the network."
+            )
         from roadroute.osm.download import download_roads
 
         data, cache = download_roads(self.box, overpass), Cache(settings, listener)
@@ -151,3 +157,10 @@ def downloaded_boxes(settings: ServiceSettings) -> list[Box]:
     """The boxes whose roads were cached. Some may have expired."""
     boxes = Cache(settings).read(f"boxes {settings.overpass_url}", unpack_json, _LASTING)
     return [Box(*box) for box in boxes or ()]
+
+
+def searched_boxes(settings: ServiceSettings) -> list[Box]:
+    """Like `downloaded_boxes`, but slow, and with those of versions that kept no list."""
+    start = f"download {FORMAT} {settings.overpass_url} ("
+    keys = (key for key in Cache(settings).keys() if key.startswith(start))  # noqa: SIM118
+    return [Box(*json.loads(f"[{key.removeprefix(start)[:-1]}]")) for key in keys]
