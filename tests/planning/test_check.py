@@ -80,7 +80,7 @@ def test_a_saved_plan_checks_as_it_was_planned(seed):
 
 
 def test_a_released_result_is_checked():
-    result = json.loads((STORED / "result.json").read_text())
+    result = json.loads((STORED / "74209f2" / "result.json").read_text())
     for route in result["routes"]:  # one address was found by a service
         for site in (route["start"], *route["visits"], route["end"]):
             site["columns"] |= {"lat": site["lat"], "lon": site["lon"]}

@@ -1,4 +1,4 @@
-"""Programs written against commit 74209f2 keep working. Anything may be added, and nothing taken away."""
+"""Programs written against any release keep working. Anything may be added, and nothing taken away."""
 
 import io
 import pickle
@@ -8,11 +8,27 @@ import pytest
 
 import roadroute
 from tests.line import run
-from tests.released import surface
-from tests.released.surface import INSTANCE, STOPS, TOWN
+from tests.released import app_day, surface
+from tests.released.surface import INSTANCE, RELEASES, STOPS, STORED, TOWN
 
-RELEASED = surface.stored_json("surface.json")
+RELEASED = {release: surface.stored_json(release, "surface.json") for release in RELEASES}
 MODELS = "auto scf scf-basic mcf ts1 ts2 classical stsptw tsp-dfj tsp-mtz tsp-ts tsp-scf tsp-mcf"
+
+
+def pinned(part):
+    """For each name under this part of any release's surface, what those releases recorded."""
+    found = {}
+    for recorded in RELEASED.values():
+        for name, value in recorded.get(part, {}).items():
+            found.setdefault(name, []).append(value)
+    return found
+
+
+@pytest.fixture(scope="module")
+def examples(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ROADROUTE_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        return surface.examples()
 
 
 def broken_calls(released, today):
@@ -48,29 +64,30 @@ def test_the_comparison_allows_additions_only(today, broken):
     assert broken_calls(released, surface.parameters(today)) == broken
 
 
-def test_every_name_is_still_exported():
-    assert [name for name in RELEASED["names"] if name not in roadroute.__all__] == []
-    assert all(callable(getattr(roadroute, name)) for name in RELEASED["names"])
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_name_is_still_exported(release):
+    assert [name for name in RELEASED[release]["names"] if name not in roadroute.__all__] == []
+    assert all(callable(getattr(roadroute, name)) for name in RELEASED[release]["names"])
     assert isinstance(roadroute.__version__, str)
 
 
-@pytest.mark.parametrize("name", RELEASED["signatures"])
+@pytest.mark.parametrize("name", pinned("signatures"))
 def test_every_call_still_fits(name):
-    assert broken_calls(RELEASED["signatures"][name], surface.parameters(getattr(roadroute, name))) == []
+    for released in pinned("signatures")[name]:
+        assert broken_calls(released, surface.parameters(getattr(roadroute, name))) == []
 
 
-@pytest.mark.parametrize("name", RELEASED["members"])
-def test_every_attribute_and_method_is_still_there(name):
-    example = surface.examples()[name]
-    assert isinstance(example, getattr(roadroute, name))
-    for member, released in RELEASED["members"][name].items():
-        value = getattr(example, member)
-        assert callable(value) == (released is not None), member
-        assert released is None or broken_calls(released, surface.parameters(value)) == [], member
+@pytest.mark.parametrize("name", pinned("members"))
+def test_every_attribute_and_method_is_still_there(name, examples):
+    assert isinstance(examples[name], getattr(roadroute, name))
+    for members in pinned("members")[name]:
+        for member, released in members.items():
+            value = getattr(examples[name], member)
+            assert callable(value) == (released is not None), member
+            assert released is None or broken_calls(released, surface.parameters(value)) == [], member
 
 
-def test_plans_and_streets_still_print_and_pickle():
-    examples = surface.examples()
+def test_plans_and_streets_still_print_and_pickle(examples):
     plan, streets = pickle.loads(pickle.dumps((examples["Plan"], examples["Streets"])))
     assert plan.to_dict() == roadroute.plan(streets, STOPS).to_dict()
     assert "Bakery" in str(plan)
@@ -84,16 +101,18 @@ def test_a_matrix_is_still_a_named_pair():
     assert not distance_m.attrs["warnings"]
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
+@pytest.mark.parametrize("command", pinned("commands"))
 def test_every_command_keeps_its_flags_and_arguments(command):
-    released, today = RELEASED["commands"][command], surface.command_line()[command]
-    for flag, takes in released["flags"].items():
-        assert today["flags"].get(flag) in (takes, "values" if takes == "a value" else takes), flag
-    assert sum(today["arguments"]) <= sum(released["arguments"])
-    assert len(today["arguments"]) >= len(released["arguments"])
+    today = surface.command_line()[command]
+    for released in pinned("commands")[command]:
+        for flag, takes in released["flags"].items():
+            assert today["flags"].get(flag) in (takes, "values" if takes == "a value" else takes), flag
+        assert sum(today["arguments"]) <= sum(released["arguments"])
+        assert len(today["arguments"]) >= len(released["arguments"])
 
 
-def test_every_setting_is_still_a_keyword():
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_setting_is_still_a_keyword(release):
     # None would mean "not given", and so pass under any name.
     empty = {
         "depot": "First Street 2",
@@ -108,8 +127,22 @@ def test_every_setting_is_still_a_keyword():
         "title": "Monday",
         "tiles": "http://localhost/{z}/{x}/{y}.png",
         "tiles_credit": "Ours",
+        "date": "2027-03-01",
+        "balance": "hours",
+        "depart_by": "09:00",
+        "max_stops": 20,
+        "max_distance": "80km",
+        "max_duty": "8h",
+        "reload": 10,
+        "setup": 3,
+        "late_cost": 0.5,
+        "from_": surface.SAVED_DAY,
+        "keep": "order",
+        "now": "09:00",
+        "address_book": STORED / "pins.csv",
+        **dict.fromkeys(("height", "width", "length", "weight"), 2),
     }
-    for name, default in RELEASED["settings"].items():
+    for name, default in RELEASED[release]["settings"].items():
         value = empty[name] if default is None else default
         assert roadroute.load_streets(TOWN, **{name: value}).name == TOWN.name
     with pytest.raises(roadroute.InputError, match="no_such_setting"):
@@ -128,9 +161,16 @@ def test_every_output_keeps_its_extension(extension):
     assert Path(f"plan.{extension}").stat().st_size
 
 
-@pytest.mark.parametrize("command", RELEASED["json"])
+@pytest.mark.parametrize("command", pinned("json"))
 def test_every_json_key_is_still_printed_with_its_type(command):
-    assert sorted(set(RELEASED["json"][command]) - surface.json_keys(command)) == []
+    assert sorted(set().union(*pinned("json")[command]) - surface.json_keys(command)) == []
+
+
+def test_the_app_still_answers_every_request_with_its_keys():
+    with app_day.opened(Path("data"), map_file=TOWN) as client:
+        today = app_day.api_keys(client)
+    lost = {name: set().union(*keys) - today[name] for name, keys in pinned("app").items()}
+    assert {name: sorted(keys) for name, keys in lost.items() if keys} == {}
 
 
 @pytest.mark.parametrize(
