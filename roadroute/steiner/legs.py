@@ -26,28 +26,36 @@ class _Router(Protocol):
 
 
 class _Direct:
-    """Legs of a matrix instance: one arc each."""
+    """Legs of a matrix instance, one arc each, among ``nodes``. Each profile has only a part of the graph."""
 
-    def __init__(self, graph: Graph, weight: Floats) -> None:
-        self._arc = np.full((graph.size, graph.size), -1, dtype=np.int32)
-        self._arc[graph.tail, graph.head] = np.arange(len(weight), dtype=np.int32)
+    def __init__(self, graph: Graph, weight: Floats, nodes: Ints) -> None:
+        # All the other nodes share a last row and column.
+        self._index = np.full(graph.size, len(nodes), dtype=np.int32)
+        self._index[nodes] = np.arange(len(nodes))
+        self._arc = np.full((len(nodes) + 1, len(nodes) + 1), -1, dtype=np.int32)
+        arcs = np.flatnonzero((self._index < len(nodes))[graph.tail])
+        heads = self._index[graph.head[arcs]]
+        self._arc[self._index[graph.tail[arcs]], heads] = arcs
         # Sorting millions of arcs is slow, and rarely needed.
-        if np.count_nonzero(self._arc >= 0) < len(weight):
+        if np.count_nonzero(self._arc[:, :-1] >= 0) < np.count_nonzero(heads < len(nodes)):
             arcs = _best_of_parallel(graph, weight)
-            self._arc[graph.tail[arcs], graph.head[arcs]] = arcs
+            self._arc[self._index[graph.tail[arcs]], self._index[graph.head[arcs]]] = arcs
         self._weight = weight
 
     def table(self, nodes: Ints) -> Floats:
         return np.asarray(self.sums(nodes, self._weight[None])[0])
 
     def sums(self, nodes: Ints, values: Floats) -> Floats:
-        arcs = self._arc[np.ix_(nodes, nodes)]
-        table: Floats = np.column_stack([values, np.full(len(values), np.inf)])[:, arcs]  # arc -1 is missing
+        arcs = self._arc[np.ix_(self._index[nodes], self._index[nodes])]
+        table = np.empty((len(values), *arcs.shape))
+        for own, row in zip(table, values, strict=True):
+            own[:] = row[arcs] if len(row) else np.inf
+        table[:, arcs < 0] = np.inf
         table[:, np.arange(len(nodes)), np.arange(len(nodes))] = 0.0
         return table
 
     def paths(self, sources: Ints, targets: Ints, costs: Floats) -> list[Ints]:
-        return list(self._arc[sources, targets][:, None])
+        return list(self._arc[self._index[sources], self._index[targets]][:, None])
 
 
 def _best_of_parallel(graph: Graph, weight: Floats) -> Ints:
@@ -69,10 +77,10 @@ class _Table(NamedTuple):
 _CHEAPEST: WeakKeyDictionary[Graph, _Table] = WeakKeyDictionary()
 
 
-def _router(graph: Graph, weight: Floats, points: int) -> _Router:
+def _router(graph: Graph, weight: Floats, nodes: Ints) -> _Router:
     if graph.direct:
-        return _Direct(graph, weight)
-    arcs = _best_of_parallel(graph, weight)
+        return _Direct(graph, weight, nodes)
+    arcs, points = _best_of_parallel(graph, weight), len(nodes)
     if points >= _COMPILED_FROM_POINTS and points * len(arcs) >= _COMPILED_FROM_WORK:
         from roadroute.steiner.many_to_many import ManyToMany
 
@@ -81,7 +89,7 @@ def _router(graph: Graph, weight: Floats, points: int) -> _Router:
 
 
 def _tabulate(graph: Graph, nodes: Ints, weight: Floats) -> _Table:
-    router = _router(graph, weight, len(nodes))
+    router = _router(graph, weight, nodes)
     return _Table(nodes, router.table(nodes), router)
 
 

@@ -81,7 +81,7 @@ def with_real_ends(problem: Problem) -> Problem:
 
 
 def _reached(size: int, tail: Ints, head: Ints, sources: list[int]) -> Bools:
-    links = csr_array((np.ones(len(tail), dtype=np.float32), (tail, head)), shape=(size, size))
+    links = csr_array((np.ones(len(tail)), (tail, head)), shape=(size, size))
     reached = np.zeros(size, dtype=bool)
     for source in sources:
         if not reached[source]:

@@ -59,7 +59,7 @@ class Graph:
     # stay at its head from the start in a window. Routes must keep to these times too. Bounds ignore them.
     detail: Floats | None = None
 
-    @property
+    @cached_property
     def proportional(self) -> bool:
         """Whether costs are one multiple of times, so that the quickest paths are the cheapest."""
         scaled = self.cost * self.time.sum(), self.time * self.cost.sum()
