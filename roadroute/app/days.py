@@ -70,6 +70,7 @@ class Step(_Kept):
     upload: int | None = None  # in the day's uploads
     columns: dict[str, str] = {}
     sheet: str | None = None
+    by_shifts: bool = False  # if not, its stops were numbered when a row's date alone made it the day's
     found: int | None = None  # in the day's findings
     pins: dict[int, tuple[float, float]] = {}
     rules: dict[str, Any] = {}

@@ -23,6 +23,7 @@ from roadroute.planning.locating import locate_list
 from roadroute.planning.plan import Plan
 from roadroute.planning.request import Request, make_request
 from roadroute.progress import Progress
+from roadroute.report.summary import missed
 from roadroute.settings import Settings
 from roadroute.steiner.result import relative_gap
 
@@ -122,7 +123,9 @@ class Desk:
             raise InputError("Give the stops first.")
         upload, settings = day.uploads[day.step.upload], self.terms.settings(day.step)
         key = upload, settings.columns, settings.sheet, settings.encoding, settings.date, settings.minimize
-        return self._once("read", key, lambda: read_upload(upload, settings))
+        by_shifts = day.step.by_shifts
+        hours = settings.date and (settings.depart, settings.return_by, settings.vehicles, by_shifts)
+        return self._once("read", (*key, hours), lambda: read_upload(upload, settings, by_shifts))
 
     def request(self, day: Day | None = None) -> Request:
         day = day or self.day
@@ -169,6 +172,7 @@ class Desk:
 
     def _keep_reread(self, day: Day) -> None:
         old = () if self.day.step.upload is None else self.read().listed.stops
+        day = day.model_copy(update={"step": day.step.but(by_shifts=True)})
         self.keep(day.model_copy(update={"step": relisted(day.step, old, self.read(day).listed.stops)}))
 
     def set_place(self, name: str) -> None:
@@ -224,7 +228,7 @@ class Desk:
 
     def move(self, stop: int, vehicle: int | None, position: int | None) -> None:
         plan, prepared = self.plan(), self.prepared()
-        for each in plan.skipped:
+        for each in missed(plan):
             if each.snap is None and prepared.number(each.stop) == stop:
                 raise InputError(f"{each.name} is not on the streets: {each.reason}.")
         if stop not in map(prepared.number, prepared.request.stops):

@@ -20,6 +20,7 @@ from roadroute.planning.plan import Plan
 from roadroute.planning.replanning.history import with_history
 from roadroute.planning.request import Request
 from roadroute.progress import Listener
+from roadroute.report.summary import missed
 from roadroute.steiner import outcome
 from roadroute.stops.stop import Stop, StopList
 
@@ -183,5 +184,5 @@ def routes_of(plan: Plan, number: Numbers) -> Routes:
             for route in plan.routes
         },
     )
-    left_out = {number(each.stop): (each.cause, each.reason) for each in plan.skipped}
+    left_out = {number(each.stop): (each.cause, each.reason) for each in missed(plan)}
     return Routes(orders=orders_of(plan, number), left_out=left_out, search=search)

@@ -224,6 +224,7 @@ class PlanState(BaseModel):
     duty_s: float
     routes: list[RouteState]
     left_out: list[LeftOut]
+    other_dates: int = Field(0, description="Rows of the list that are left out for their dates.")
     violations: list[BrokenRule]
     warnings: list[str]
     map: dict[str, Any] = Field(description="For the map's setRoutes.")

@@ -11,6 +11,7 @@ from roadroute.stops.cells import text_of
 from roadroute.stops.columns import OTHER
 from roadroute.stops.formats.files import grids_of_content
 from roadroute.stops.layout import stop_lexicon
+from roadroute.stops.other_days import by_date_alone
 from roadroute.stops.reading import stops_of_table, table_of_grids
 from roadroute.stops.stop import StopList
 from roadroute.stops.vocabulary import DAY_MEANINGS, STOP_MEANINGS
@@ -28,7 +29,7 @@ def label_of(name: str) -> str:
     return "".join(filter(str.isprintable, last)).strip()[:120] or "Pasted rows"
 
 
-def read_upload(upload: Upload, settings: Settings) -> Read:
+def read_upload(upload: Upload, settings: Settings, by_shifts: bool = True) -> Read:
     """A fault that another sheet or column could mend is only noted. Any other raises InputError."""
     grids = grids_of_content(upload.content, upload.name, settings.encoding, stop_lexicon(settings))
     if not any(grid.rows for grid in grids):
@@ -40,6 +41,7 @@ def read_upload(upload: Upload, settings: Settings) -> Read:
     except InputError as fault:
         error = str(fault)
     else:
+        listed = by_date_alone(listed, settings.date) if settings.date and not by_shifts else listed
         check_count(listed)
     header, rows = (table.header, table.rows[:_SAMPLE_ROWS]) if table else ([], [])
     state = ListState(

@@ -24,6 +24,7 @@ from roadroute.planning.backdrop import Backdrop
 from roadroute.planning.plan import Plan
 from roadroute.report.located import Check
 from roadroute.report.page.bundle import ground_data, routes_data
+from roadroute.report.summary import missed
 from roadroute.stops.stop import Stop
 
 
@@ -117,7 +118,8 @@ def _plan(plan: Plan, prepared: Prepared) -> PlanState:
         distance_m=sum(route.distance_m for route in routes),
         duty_s=plan.duty_s,
         routes=routes,
-        left_out=[LeftOut(stop=number(s.stop), reason=s.reason, movable=bool(s.snap)) for s in plan.skipped],
+        left_out=[LeftOut(stop=number(s.stop), reason=s.reason, movable=bool(s.snap)) for s in missed(plan)],
+        other_dates=len(plan.skipped) - len(missed(plan)),
         violations=[
             BrokenRule(
                 stop=number(each.at) if each.at else None,

@@ -14,7 +14,7 @@ from roadroute.planning.given import read_given
 from roadroute.planning.plan import Plan
 from roadroute.progress import Listener
 from roadroute.settings import Settings, gather, validate
-from roadroute.stops.reading import parse_stop
+from roadroute.stops.stop import parse_stop
 
 
 def run_check(place: str, file: str, flags: dict[str, Any]) -> None:

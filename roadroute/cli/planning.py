@@ -21,8 +21,8 @@ from roadroute.report.saving import save_all
 from roadroute.report.terminal import print_plan
 from roadroute.settings.day import DAY_FLAGS
 from roadroute.settings.demo import DEMO_FLAGS, DEMO_MAP, DEMO_STOPS
-from roadroute.stops.reading import parse_stop, read_stops
-from roadroute.stops.stop import StopList
+from roadroute.stops.reading import read_stops
+from roadroute.stops.stop import StopList, parse_stop
 
 _DEFAULT_MAP = Path("tour.html")
 

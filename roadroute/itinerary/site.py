@@ -106,7 +106,8 @@ class Skipped(Listed):
         Why, in words.
     cause : str
         ``"window"``, ``"capacity"``, ``"skills"``, ``"hours"``, ``"distance"``, ``"stops"``,
-        ``"unreachable"``, ``"not_found"``, ``"prize"`` or ``"group"``; in a checked plan, ``"unassigned"``.
+        ``"unreachable"``, ``"not_found"``, ``"date"``, ``"prize"`` or ``"group"``;
+        in a checked plan, ``"unassigned"``.
     """
 
     reason: str

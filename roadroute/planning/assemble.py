@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from functools import lru_cache
 from itertools import pairwise
 
+from roadroute.clock import DAY_S
 from roadroute.geo.location import Location
 from roadroute.itinerary.record import Presentation, Solving
 from roadroute.itinerary.route import Leg, Load, Pause, Route, Visit
@@ -18,7 +19,7 @@ from roadroute.planning.request import Request
 from roadroute.planning.terms import terms_of
 from roadroute.steiner.checker import Replay, Rest
 from roadroute.steiner.outcome import RELOAD, Omission
-from roadroute.steiner.problem import Problem, tolerance
+from roadroute.steiner.problem import Problem, Window, tolerance
 from roadroute.steiner.result import Result
 from roadroute.steiner.run import Run
 
@@ -144,7 +145,7 @@ def _route(
             arrive_s=origin_s + service.arrive,
             start_s=origin_s + begins,
             leave_s=origin_s + service.leave,
-            windows_s=() if reloading else request.windows[index],
+            windows_s=() if reloading else _of_that_day(request.windows[index], origin_s + service.start),
             setup_s=service.setup,
             late_s=service.late,
             load=_load(problem, service.loads),
@@ -164,6 +165,18 @@ def _route(
         first_load=_load(problem, done.first_loads),
         cost=done.cost,
     )
+
+
+def _of_that_day(windows: tuple[Window, ...], start_s: float) -> tuple[Window, ...]:
+    """Of a window that comes round on two days, the driver is shown the one that is meant."""
+
+    def away_s(window: Window) -> float:
+        return max(window[0] - start_s, start_s - window[1])
+
+    def repeats(one: Window, other: Window) -> bool:
+        return any(abs(ours - theirs) == DAY_S for ours, theirs in zip(one, other, strict=True))
+
+    return tuple(w for w in windows if not any(repeats(w, o) and away_s(o) < away_s(w) for o in windows))
 
 
 def _taking(leg: Leg, drive_s: float) -> Leg:
@@ -244,4 +257,4 @@ def _skipped(
     skipped = ((sites[len(request.depots) + index], why(index)) for index in result.skipped)
     placed = (Skipped(site.stop, site.location, site.snap, **cause._asdict()) for site, cause in skipped)
     unplaced = (Skipped(u.stop, u.location, None, reason=u.reason, cause=u.cause) for u in request.unplaced)
-    return (*unplaced, *placed)
+    return tuple(sorted((*unplaced, *placed), key=lambda each: each.cause == "date"))

@@ -5,7 +5,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from roadroute.clock import parse_clock
 from roadroute.errors import InputError, listing
 from roadroute.planning import timetable
 from roadroute.planning.vehicles import Roster, Vehicle
@@ -49,7 +48,7 @@ def make_orders(
     stops: Sequence[Stop], shipments: Sequence[int | None], roster: Roster, settings: Settings
 ) -> tuple[Order, ...]:
     vehicles, units = roster.vehicles, roster.units or (BARE,)
-    setup_min = default_setup(settings)
+    setup_min, shifts = default_setup(settings), {vehicle.shift for vehicle in vehicles}
     ranked = [index for index, stop in enumerate(stops) if stop.prize is None]
     weights = dict(zip(ranked, weigh([stops[index].priority for index in ranked]), strict=True))
     orders = []
@@ -60,7 +59,7 @@ def make_orders(
             demands=tuple(amounts.get(unit, 0.0) for unit in units),
             collect=tuple(collect.get(unit, 0.0) for unit in units) if any(collect.values()) else (),
             deliver_to=shipments[index],
-            ready_s=_ready_s(stop, vehicles),
+            ready_s=timetable.ready_s(stop, shifts, settings.date),
             setup_s=60 * (setup_min if stop.setup is None else stop.setup),
             priority=weights.get(index, 0.0),
             vehicles=_allowed(stop, vehicles),
@@ -76,15 +75,6 @@ def default_setup(settings: Settings) -> float:
     except ValueError as error:
         fault = f"setup: {error}; write it like 3 or 3min"
         raise InputError(listing("These settings cannot be used:", [fault])) from None
-
-
-def _ready_s(stop: Stop, vehicles: Sequence[Vehicle]) -> float:
-    """Goods that are ready before any vehicle leaves hold nobody back."""
-    if stop.ready is None:
-        return -math.inf
-    depart_s, latest_s = min(v.depart_s for v in vehicles), max(v.return_by_s for v in vehicles)
-    ((ready_s, _),) = timetable.lay_out([(parse_clock(stop.ready), None)], depart_s, latest_s)
-    return ready_s if ready_s > depart_s else -math.inf
 
 
 def _allowed(stop: Stop, vehicles: Sequence[Vehicle]) -> frozenset[int] | None:

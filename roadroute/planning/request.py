@@ -21,15 +21,15 @@ from roadroute.settings.tour import Measure
 from roadroute.steiner.problem import Window
 from roadroute.stops.day_columns import read_day_columns
 from roadroute.stops.reading import settle_depot
-from roadroute.stops.stop import Stop, StopList
+from roadroute.stops.stop import OtherDay, Stop, StopList
 from roadroute.stops.vehicles import VehicleSpec
 
 
 class Unplaced(NamedTuple):
-    """A stop left out before the search: it is not on the streets, or needs one that is not."""
+    """A stop left out before the search: for its date, or as it or one that it needs is off the streets."""
 
     stop: Stop
-    cause: Literal["not_found", "unreachable"]
+    cause: Literal["not_found", "unreachable", "date"]
     reason: str
     location: Location | None = None
 
@@ -150,7 +150,7 @@ def make_request(stop_list: StopList, settings: Settings, specs: tuple[VehicleSp
     stop_list = read_day_columns(stop_list, split, columns_in_force(roster, settings))
     depot, stops = stop_list.stops[:split], stop_list.stops[split:]
     faults: list[str] = []
-    windows = _windows(stops, roster.vehicles, faults)
+    windows = _windows(stops, roster.vehicles, settings, faults)
     references = References(stops, depot, faults)
     after = tuple(map(references.after, range(len(stops))))
     shipments = [references.deliver_to(index) for index in range(len(stops))]
@@ -179,12 +179,17 @@ def make_request(stop_list: StopList, settings: Settings, specs: tuple[VehicleSp
         columns=stop_list.columns,
         orders=orders,
         units=roster.units,
+        unplaced=tuple(map(_of_another_day, stop_list.other_days)),
         earlier=read_earlier(settings),
         specs=roster.specs,
     )
     if settings.model != "auto":
         refuse_day_rules(request, f"The model {settings.model}")
     return request
+
+
+def _of_another_day(other: OtherDay) -> Unplaced:
+    return Unplaced(other.stop, "date", f"it is for {other.date}, outside the shifts")
 
 
 def refuse_day_rules(request: Request, who: str) -> None:
@@ -195,15 +200,14 @@ def refuse_day_rules(request: Request, who: str) -> None:
 
 
 def _windows(
-    stops: Sequence[Stop], vehicles: Sequence[Vehicle], faults: list[str]
+    stops: Sequence[Stop], vehicles: Sequence[Vehicle], settings: Settings, faults: list[str]
 ) -> tuple[tuple[Window, ...], ...]:
-    depart_s, latest_s = min(c.depart_s for c in vehicles), max(c.return_by_s for c in vehicles)
-    windows = []
+    shifts, soft, windows = {vehicle.shift for vehicle in vehicles}, settings.late_cost is not None, []
     for stop in stops:
         try:
-            windows.append(timetable.lay_out(stop.windows, depart_s, latest_s))
+            windows.append(timetable.windows_of(stop, shifts, settings.date, soft=soft))
         except ValueError as error:
-            faults.append(f"{stop.label}: the window closes before it opens, as {error}")
+            faults.append(f"{stop.label}: {error}")
     return tuple(windows)
 
 

@@ -1,8 +1,10 @@
 """Who drives: the depot, the ends, the shifts and the capacities."""
 
+import datetime as dt
 import math
 from dataclasses import dataclass, replace
 
+from roadroute.clock import DAY_S
 from roadroute.errors import InputError, listing
 from roadroute.planning import timetable
 from roadroute.settings import Settings
@@ -12,8 +14,8 @@ from roadroute.steiner.problem import Break, UnderWay
 from roadroute.stops.day_columns import some
 from roadroute.stops.limits import BreakSpec
 from roadroute.stops.loads import BARE, Load, in_unit
-from roadroute.stops.reading import parse_stop
-from roadroute.stops.stop import Stop
+from roadroute.stops.shifts import Shift
+from roadroute.stops.stop import Stop, parse_stop
 from roadroute.stops.vehicles import VehicleSpec, default_vehicle, read_vehicles
 
 
@@ -50,6 +52,10 @@ class Vehicle:
     @property
     def capacity(self) -> float:
         return self.capacities[0]
+
+    @property
+    def shift(self) -> Shift:
+        return Shift(self.depart_s, self.return_by_s)
 
 
 @dataclass(frozen=True)
@@ -91,7 +97,8 @@ def make_roster(first_stop: Stop, settings: Settings, specs: tuple[VehicleSpec, 
     for spec in specs:
         try:
             vehicle = _vehicle(spec, default, depot, end, units, settings.minimize == "day")
-            vehicles.append(_within_hours(vehicle) if from_list and spec.start is None else vehicle)
+            listed = from_list and spec.start is None
+            vehicles.append(_within_hours(vehicle, settings.date) if listed else vehicle)
         except ValueError as error:
             faults.append(f"{spec.name}: {error}" if fleet else str(error))
     if faults:
@@ -182,10 +189,10 @@ def _breaks(specs: tuple[BreakSpec, ...], depart_s: float, return_by_s: float) -
     breaks = []
     for spec in dict.fromkeys(specs):
         try:
-            windows = timetable.lay_out([spec.window_s] if spec.window_s else [], depart_s, return_by_s)
+            window = spec.window_s and timetable.on_its_day(spec.window_s, Shift(depart_s, return_by_s))
         except ValueError as error:
             raise ValueError(f"a break's window closes before it opens, as {error}") from None
-        breaks.append(Break(spec.duration_s, windows[0] if windows else None, _limit(spec.after_s)))
+        breaks.append(Break(spec.duration_s, window, _limit(spec.after_s)))
     return tuple(sorted(breaks, key=lambda rule: (rule.window or (math.inf,), rule.after)))
 
 
@@ -212,9 +219,9 @@ def _unlimited_units(specs: list[VehicleSpec], units: tuple[str, ...]) -> list[s
     ]
 
 
-def _within_hours(vehicle: Vehicle) -> Vehicle:
+def _within_hours(vehicle: Vehicle, day: dt.date | None) -> Vehicle:
     """The depot's own window holds back the departure and, if the tour ends there, bounds the return."""
-    hours = timetable.lay_out(vehicle.start.windows, vehicle.depart_s, vehicle.return_by_s)
+    hours = timetable.windows_of(vehicle.start, [vehicle.shift], day)
     if not hours:
         return vehicle
     still_open = [window for window in hours if window[1] >= vehicle.depart_s]
@@ -228,9 +235,11 @@ def _within_hours(vehicle: Vehicle) -> Vehicle:
         raise ValueError(
             f"the depot, {vehicle.start.label}, opens after {timetable.show(vehicle.return_by_s)}"
         )
-    closes_s = hours[-1][1] if vehicle.end is vehicle.start else math.inf
+    # A depot that closes for the night is not open again for this tour.
+    last_s = max(closes for opens, closes in still_open if opens < DAY_S or opens <= depart_s)
+    closes_s = last_s if vehicle.end is vehicle.start else math.inf
     if vehicle.depart_by_s is not None:
-        open_until_s = math.inf if vehicle.end is vehicle.start else hours[-1][1]
+        open_until_s = math.inf if vehicle.end is vehicle.start else last_s
         vehicle = replace(vehicle, depart_by_s=max(depart_s, min(vehicle.depart_by_s, open_until_s)))
     return replace(vehicle, depart_s=depart_s, return_by_s=min(vehicle.return_by_s, closes_s))
 

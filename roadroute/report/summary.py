@@ -7,6 +7,7 @@ from roadroute.itinerary.record import Itinerary
 from roadroute.itinerary.route import Route
 from roadroute.itinerary.site import Skipped
 from roadroute.report import changes, findings, hours, lines, wording
+from roadroute.stops.grid import name_some_rows
 
 CREDIT = "Map data © OpenStreetMap contributors, ODbL"
 LICENCE = "Gurobi's bundled licence is not for production use; `solver: scip` avoids it."
@@ -50,8 +51,23 @@ def left_out_count(plan: Itinerary) -> str | None:
 def left_out(plan: Itinerary) -> list[str]:
     """The count, then each stop with its reason."""
     count = left_out_count(plan)
-    reasons = [f"  {skipped.stop.label}: {skipped.reason}" for skipped in plan.skipped]
+    reasons = [f"  {skipped.stop.label}: {skipped.reason}" for skipped in missed(plan)]
+    reasons += [f"  {line}"] if (line := other_dates(plan)) else []
     return [count + (":" if reasons else "."), *reasons] if count else []
+
+
+def missed(plan: Itinerary) -> list[Skipped]:
+    """The stops left out that were this plan's to serve."""
+    return [skipped for skipped in plan.skipped if skipped.cause != "date"]
+
+
+def other_dates(plan: Itinerary) -> str | None:
+    """One line for them all, as a week's list has hundreds."""
+    others = [skipped for skipped in plan.skipped if skipped.cause == "date"]
+    if len(others) < 2:
+        return f"{others[0].stop.label}: {others[0].reason}" if others else None
+    rows = sorted({each.row for each in others if each.row is not None})
+    return f"{len(others)} are for other dates" + (f": {name_some_rows(rows)}" if rows else "")
 
 
 def totals(plan: Itinerary) -> str:
@@ -153,7 +169,7 @@ def assurance(plan: Itinerary) -> str | None:
 
 def _might_fit(skipped: Skipped) -> bool:
     """Whether a longer search could serve one stop more by taking this one."""
-    settled = skipped.cause in ("not_found", "unreachable", "prize", "group")
+    settled = skipped.cause in ("not_found", "unreachable", "date", "prize", "group")
     return not (settled or skipped.reason.startswith("cannot be served"))
 
 
@@ -266,7 +282,7 @@ def as_text(plan: Itinerary) -> str:
 
 def remarks(plan: Itinerary) -> list[str]:
     """The vehicles that stay at home, and all that is in doubt."""
-    idle = "Not used" if plan.skipped else "Not needed"
+    idle = "Not used" if missed(plan) else "Not needed"
     return [
         *(f"{idle}: {name}" for name in plan.unused_vehicles),
         *(f"Warning: {warning}" for warning in plan.warnings),

@@ -101,7 +101,8 @@ def read_plan(source: object, settings: ListSettings) -> GivenPlan:
     warnings: list[str] = []
     vehicles, originals = _vehicles(rows, warnings), _originals(rows)
     table.rows = [row for row in table.rows if originals.get(row.number, row.number) == row.number]
-    listed = stops_of_table(table, settings, source.path)
+    planned = {row.number for row in rows if vehicles[row.number] is not None}
+    listed = stops_of_table(table, settings, source.path, planned)
     places = _places(rows, originals, listed, warnings)
     names = dict.fromkeys(name for name in vehicles.values() if name is not None)
     routes = tuple(

@@ -12,7 +12,7 @@ from roadroute.settings import Settings
 from roadroute.settings.lists import ListSettings
 from roadroute.stops.blocks import DELIVERY, PERSON, PICKUP, PLAIN, Blocks, has_shipments
 from roadroute.stops.columns import Columns, unused
-from roadroute.stops.dates import keep_day
+from roadroute.stops.dates import calendar_of
 from roadroute.stops.destinations import read_destinations
 from roadroute.stops.formats.files import read_grids
 from roadroute.stops.formats.frames import grid_of_frame, plain
@@ -20,10 +20,11 @@ from roadroute.stops.grid import Grid, grid_of_records
 from roadroute.stops.layout import day_columns, lay_out, settle_choices, stop_lexicon
 from roadroute.stops.line_items import item_columns, merge_items, order_column, warn_of_closed
 from roadroute.stops.located import as_listed
+from roadroute.stops.other_days import Sorter
 from roadroute.stops.own_plans import plan_sheet, restore_list
 from roadroute.stops.positions import find_position
 from roadroute.stops.rows import RowReader
-from roadroute.stops.stop import Stop, StopList
+from roadroute.stops.stop import Stop, StopList, parse_stop
 from roadroute.stops.table import Table, choose_table
 from roadroute.stops.vocabulary import STOP_MEANINGS
 
@@ -55,12 +56,6 @@ def read_stops(source: object, settings: ListSettings) -> StopList:
     )
 
 
-def parse_stop(text: str) -> Stop:
-    """A stop from an address or from ``lat,lon``."""
-    position = find_position(text)
-    return Stop(lat=position[0], lon=position[1]) if position else Stop(address=text)
-
-
 def _from_grids(grids: list[Grid], settings: ListSettings, path: Path | None = None) -> StopList:
     return stops_of_table(table_of_grids(grids, settings), settings, path)
 
@@ -70,14 +65,32 @@ def table_of_grids(grids: list[Grid], settings: ListSettings) -> Table:
     return choose_table(grids, stop_lexicon(settings), sheet)
 
 
-def stops_of_table(table: Table, settings: ListSettings, path: Path | None) -> StopList:
-    stop_list, faults = _read_table(table, settings, path)
+def stops_of_table(
+    table: Table, settings: ListSettings, path: Path | None, planned: Collection[int] = ()
+) -> StopList:
+    """Rows that are ``planned`` already are kept whatever their dates."""
+    sorter = _sorter(settings)
+    stop_list, faults = _read_table(table, settings, path, sorter, planned=planned)
     _refuse(faults, path)
-    return stop_list
+    return _with_other_days(stop_list, sorter)
+
+
+def _sorter(settings: ListSettings) -> Sorter | None:
+    return Sorter(settings, settings.date) if isinstance(settings, Settings) and settings.date else None
+
+
+def _with_other_days(stop_list: StopList, sorter: Sorter | None) -> StopList:
+    others, warnings = sorter.result() if sorter else ((), [])
+    return replace(stop_list, other_days=others, warnings=(*stop_list.warnings, *warnings))
 
 
 def _read_table(
-    table: Table, settings: ListSettings, path: Path | None, keywords: Collection[str] = ()
+    table: Table,
+    settings: ListSettings,
+    path: Path | None,
+    sorter: Sorter | None,
+    keywords: Collection[str] = (),
+    planned: Collection[int] = (),
 ) -> tuple[StopList, list[str]]:
     """``keywords`` are the meanings whose columns are surely meant as such."""
     lexicon = stop_lexicon(settings)
@@ -90,18 +103,19 @@ def _read_table(
     settle_choices(table, columns, {*settings.columns, *keywords}, bool(whole and whole.minimize == "day"))
     merge_items(table, columns, list(blocks.values()))
     top = table.rows[0].number
-    if whole and whole.date:
-        keep_day(table, [columns, *blocks.values()], whole.date)
+    calendar = calendar_of(table, [columns, *blocks.values()], sorter.day) if sorter else None
+    if sorter and calendar:
+        sorter.sort_rows(table, columns, blocks, calendar, planned)
     shop = bool(blocks and item_columns(table)) and order_column(table) is not None
     exported = shop or bool(blocks and not blocks.keys() & {PLAIN, *DELIVERY})
     if shop:
         warn_of_closed(table)
-    reader = RowReader(table, columns)
+    reader = RowReader(table, columns, calendar)
     if blocks:
         stops = read_destinations(table, blocks, reader, exported)
     else:
         stops = [stop for row in table.rows if (stop := reader.read(row))]
-    if not stops and (len(table.rows) > 1 or not reader.faults):
+    if table.rows and not stops and (len(table.rows) > 1 or not reader.faults):
         reader.faults += [] if reader.faults else ["No row has an address."]
         reader.faults.append("If a column means something else, pass --column other=HEADER.")
     no_depot = exported or bool(stops and (stops[0].row != top or stops[0].deliver_to))
@@ -154,22 +168,23 @@ def _from_items(items: list[Any], settings: ListSettings) -> StopList:
         for number, item in enumerate(items, 1)
         if isinstance(item, Mapping)
     }
-    listed, faults = StopList(()), list[str]()
+    listed, faults, sorter = StopList(()), list[str](), _sorter(settings)
     if records:
         keywords = {key for record in records.values() for key in record}  # as those of a Stop
         table = choose_table([grid_of_records(records.items())], stop_lexicon(settings), settings.sheet)
-        listed, faults = _read_table(table, settings, None, keywords)
+        listed, faults = _read_table(table, settings, None, sorter, keywords)
     stops = [(stop.row or 0, stop) for stop in listed.stops]
     for number, item in enumerate(items, 1):
         try:
-            if number not in records:
-                stops.append((number, _from_item(item)))
+            stop = None if number in records else _from_item(item)
+            if stop and (sorter is None or sorter.keeps([stop])):
+                stops.append((number, stop))
         except InputError as error:
             faults.append(f"item {number}: {str(error).removeprefix('a stop: ')}")
     _refuse(faults, None)
     stops.sort(key=lambda numbered: numbered[0])
     first = listed.first if 1 in records else None
-    return replace(listed, stops=tuple(stop for _, stop in stops), first=first)
+    return _with_other_days(replace(listed, stops=tuple(stop for _, stop in stops), first=first), sorter)
 
 
 def _from_item(item: object) -> Stop:

@@ -12,7 +12,7 @@ from roadroute.errors import InputError
 from roadroute.stops.blocks import PERSON
 from roadroute.stops.cells import from_epoch, is_blank, lines_of, text_of
 from roadroute.stops.columns import Columns
-from roadroute.stops.dates import several_dates
+from roadroute.stops.dates import Calendar, date_cells, several_dates
 from roadroute.stops.grid import Row, name_rows, name_some_rows
 from roadroute.stops.headers import unit_of
 from roadroute.stops.links import NO_COORDINATES, link_in
@@ -21,7 +21,7 @@ from roadroute.stops.quantities import MINUTES_PER, decimal_mark, parse_amount, 
 from roadroute.stops.stop import Stop, label_of, negative_hint
 from roadroute.stops.table import Table
 from roadroute.stops.vocabulary import key_of
-from roadroute.stops.windows import Span, pair_times, parse_ranges
+from roadroute.stops.windows import Span, lasts_days, pair_times, parse_ranges
 
 _NUMERIC = ("lat", "lon", "service", "prize", "demand")
 
@@ -42,8 +42,9 @@ def overflow_fault(table: Table, row: Row) -> str:
 class RowReader:
     """Reads rows one by one, keeping every fault and what the list as a whole should be warned of."""
 
-    def __init__(self, table: Table, columns: Columns) -> None:
+    def __init__(self, table: Table, columns: Columns, calendar: Calendar | None = None) -> None:
         self.faults: list[str] = []
+        self._calendar = calendar
         self._table, self._common, self._columns = table, columns, columns
         self._counted: dict[str, list[int]] = {}  # how times given as counts were read -> their rows
         self._dates: dict[str, list[int]] = {}
@@ -82,6 +83,12 @@ class RowReader:
         except InputError as error:
             self.faults.append(str(error))
             return None
+
+    def outline(self, row: Row) -> Stop:
+        """Only the name and the cells, for a row that is not planned and cannot be read."""
+        name = self._text(row, "name") or self._text(row, "address") or label_of(row.number, None)
+        source = dict(zip(self._table.header, row.cells, strict=False))
+        return Stop(name, label_of(row.number, None), row=row.number, source=source)
 
     def warnings(self) -> list[str]:
         warnings = []
@@ -184,10 +191,14 @@ class RowReader:
             spans += self._spans(partial(parse_ranges, cell), faults)
         moments = [moment for span in spans for moment in span if moment]
         dates = [moment.date for moment in moments if moment.date]
-        if date := (dates[0] if dates else self._text(row, "date").removesuffix(" 00:00:00")):
+        if self._calendar:
+            spans = self._calendar.dated(spans, next(iter(date_cells(row, self._columns)), ""))
+        elif date := (dates[0] if dates else self._text(row, "date").removesuffix(" 00:00:00")):
             self._dates.setdefault(date, []).append(row.number)
         if any(moment.zoned for moment in moments):
             self._zoned.append(row.number)
+        if not self._calendar:
+            spans = [span if lasts_days(span) else _undated(span) for span in spans]
         return {
             "opens": _written([span.opens for span in spans]),
             "closes": _written([span.closes for span in spans]),
@@ -235,9 +246,13 @@ def _as_typed(cell: object) -> object:
     return text_of(cell) if isinstance(cell, int | float) and 100 <= cell <= 2400 else cell
 
 
+def _undated(span: Span) -> Span:
+    return Span(*(moment and moment._replace(date=None) for moment in span))
+
+
 def _written(moments: list[Moment | None]) -> object:
     """One time or several, in a form that can be read in only one way."""
-    times = [moment and _hours_and_minutes(round(moment.seconds)) for moment in moments]
+    times = [m and f"{m.date or ''} {_hours_and_minutes(round(m.seconds))}".lstrip() for m in moments]
     return times[0] if len(times) == 1 else times or None
 
 

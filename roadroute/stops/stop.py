@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from roadroute.clock import parse_clock
 from roadroute.errors import InputError
@@ -15,7 +15,7 @@ from roadroute.stops.loads import parse_load
 from roadroute.stops.positions import check_position, find_position, parse_degrees
 from roadroute.stops.priorities import parse_priority
 from roadroute.stops.quantities import parse_amount, parse_minutes, parse_share
-from roadroute.stops.windows import pair_times, parse_ranges
+from roadroute.stops.windows import Span, pair_times, parse_ranges
 
 ClockWindow = tuple[float | None, float | None]  # seconds after midnight; None is unbounded
 Time = str | dt.time | dt.datetime
@@ -171,7 +171,7 @@ class Stop:
     @cached_property
     def windows(self) -> tuple[ClockWindow, ...]:
         """Each window in seconds after midnight, None being unbounded. One may run across midnight."""
-        spans = pair_times(self.opens, self.closes) + parse_ranges(self.window)
+        spans = spans_of(self)
         return tuple(
             (opens.seconds if opens else None, closes.seconds if closes else None) for opens, closes in spans
         )
@@ -185,6 +185,17 @@ class Stop:
     def label(self) -> str:
         """What to call the stop in a message."""
         return label_of(self.row, self.title)
+
+
+def parse_stop(text: str) -> Stop:
+    """A stop from an address or from ``lat,lon``."""
+    position = find_position(text)
+    return Stop(lat=position[0], lon=position[1]) if position else Stop(address=text)
+
+
+def spans_of(stop: Stop) -> list[Span]:
+    """Its windows as they were written, with any dates."""
+    return pair_times(stop.opens, stop.closes) + parse_ranges(stop.window)
 
 
 def negative_hint(meaning: str, error: ValueError) -> str:
@@ -204,6 +215,13 @@ def label_of(row: int | None, title: str | None) -> str:
     return f"row {row} ({title})" if title else f"row {row}"
 
 
+class OtherDay(NamedTuple):
+    """A stop that is left out for its date."""
+
+    stop: Stop
+    date: dt.date
+
+
 @dataclass(frozen=True)
 class StopList:
     """The stops of one list, and how it was read."""
@@ -218,3 +236,4 @@ class StopList:
     mark: str | None = None  # the list's decimal mark
     corrected: frozenset[int] | None = None  # in a list from locate, the rows that a person has settled
     first: Literal["depot", "order"] | None = None  # what the first stop is, where the list shows it
+    other_days: tuple[OtherDay, ...] = ()  # not among ``stops``

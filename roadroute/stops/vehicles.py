@@ -20,9 +20,8 @@ from roadroute.stops.headers import Lexicon
 from roadroute.stops.limits import LIMITS, BreakSpec, Limit
 from roadroute.stops.loads import BARE, Load, parse_load, unit_key
 from roadroute.stops.quantities import MINUTES_PER, parse_amount
-from roadroute.stops.reading import parse_stop
 from roadroute.stops.rows import overflow_fault, table_mark
-from roadroute.stops.stop import Stop, label_of
+from roadroute.stops.stop import Stop, label_of, parse_stop
 from roadroute.stops.table import Table, choose_table
 from roadroute.stops.vocabulary import Meaning, is_clock, is_window, key_of
 from roadroute.stops.windows import pair_times, parse_ranges

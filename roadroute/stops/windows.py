@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 from roadroute.clock import DATE, DAY_S, Moment, format_clock, parse_moment
@@ -102,22 +103,29 @@ def _span(opens: object, closes: object) -> Span:
 
 
 def _check_dates(start: Moment, end: Moment) -> None:
+    apart = _days_apart(start, end)
+    if apart and max(days * DAY_S + end.seconds for days in apart) < start.seconds:
+        raise ValueError("the window closes before it opens")
+
+
+def lasts_days(span: Span) -> bool:
+    """Whether it is longer than a day, so that its hours depend on the date."""
+    if not (span.opens and span.closes and span.opens.date and span.closes.date):
+        return False
+    apart = _days_apart(span.opens, span.closes)
+    return not (0 in apart or (1 in apart and span.closes.seconds < span.opens.seconds))
+
+
+def _days_apart(start: Moment, end: Moment) -> set[int]:
+    """With the month first, and with the day first."""
     if not (start.date and end.date):
-        return
+        return set()
     if start.date == end.date:
-        if end.seconds < start.seconds:
-            raise ValueError("the window closes before it opens")
-    elif end.seconds > start.seconds or not _may_be_next_day(start.date, end.date):
-        raise ValueError(f"the window runs from {start.date} to {end.date}, but a plan covers one day")
-
-
-def _may_be_next_day(first: str, second: str) -> bool:
+        return {0}
     from dateutil.parser import parse
 
-    for day_first in (False, True):
-        try:
-            if (parse(second, dayfirst=day_first) - parse(first, dayfirst=day_first)).days == 1:
-                return True
-        except ValueError:
-            continue
-    return False
+    apart = set()
+    for day_first in {False, not start.date[:4].isdigit()}:
+        with suppress(ValueError):
+            apart.add((parse(end.date, dayfirst=day_first) - parse(start.date, dayfirst=day_first)).days)
+    return apart

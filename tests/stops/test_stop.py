@@ -38,8 +38,7 @@ def test_a_stop_tidies_its_values_and_survives_copying():
         ({"window": "9:00"}, "not a range"),
         ({"window": dt.date(2024, 9, 12)}, "a spreadsheet turns 9-12"),
         ({"opens": "9; 14", "closes": "12"}, "do not pair up"),
-        ({"opens": "2024-03-15 08:00", "closes": "2024-03-16 18:00"}, "one day"),
-        ({"opens": "2024-03-15 22:00", "closes": "2024-03-19 02:00"}, "one day"),
+        ({"opens": "2024-03-15 08:00", "closes": "2024-03-14 18:00"}, "closes before it opens"),
     ],
 )
 def test_a_stop_names_its_faults(fields, cause):

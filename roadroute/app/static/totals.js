@@ -24,6 +24,7 @@ export function totals(day, costBefore) {
   const { plan, rules: { units } } = day;
   const routes = used(plan);
   const served = routes.reduce((sum, route) => sum + route.visits.length, 0);
+  const leftOut = plan.left_out.length + plan.other_dates;
   // From the clock times below, so that they agree.
   const paid = routes.reduce((sum, route) => sum + minute(route.finish_s) - minute(route.depart_s), 0);
   return h("header.head.totals",
@@ -35,6 +36,7 @@ export function totals(day, costBefore) {
       plan.minimize !== "distance" && [priced(plan) ? "cost" : "under way", cost(plan.cost, plan.minimize, units)],
     ]),
     h("p.row", { role: "status" }, verdict(day),
-      plan.left_out.length > 0 && h("strong.pill.bad", `${count(plan.left_out.length, "stop")} left out`),
+      leftOut > 0 && h("strong.pill", { class: plan.left_out.length > 0 && "bad" },
+        `${count(leftOut, "stop")} left out${plan.other_dates ? `, ${plan.other_dates} for other dates` : ""}`),
       costBefore != null && difference(plan, costBefore, units)));
 }

@@ -60,7 +60,8 @@ def _drivers(
             moves.append(
                 _Move(request.stops[index].title, True, call and olds[call[0]], new, call[1] if call else 0)
             )
-    known, unplaced = {order.call for order in orders}, {each.stop.title for each in request.unplaced}
+    known = {order.call for order in orders}
+    unplaced = {each.stop.title for each in request.unplaced if each.cause != "date"}
     moves += [
         _Move(call.stop.title, call.stop.title in unplaced, olds[number], None, place)
         for number, route in enumerate(earlier.routes)

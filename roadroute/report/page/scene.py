@@ -15,6 +15,7 @@ from roadroute.itinerary.record import Itinerary
 from roadroute.itinerary.route import Leg, Route, Visit, joined
 from roadroute.itinerary.site import Site
 from roadroute.report import lines as sheet
+from roadroute.report import summary
 from roadroute.report.page.plane import door_and_kerb, project, steps
 
 # Dark enough for white numbers, and ordered so that neighbours differ for colour-blind eyes too.
@@ -188,7 +189,7 @@ def _pins(plan: Itinerary) -> list[Pin]:
             add("end", None, route.end, row_id(index, "end"))
         for number, visit in enumerate(route.visits, 1):
             add("stop", index, visit, row_id(index, number)).numbers.append(number)
-    for number, skipped in enumerate(plan.skipped, 1):
+    for number, skipped in enumerate(summary.missed(plan), 1):
         if skipped.site:
             add("skipped", None, skipped.site, row_id(None, number))
     return list(pins.values())

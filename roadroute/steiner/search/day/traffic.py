@@ -76,8 +76,9 @@ def _levels(problem: Problem, until: float) -> tuple[float, ...]:
 def _obstacles_at(problem: Problem, indices: list[int], level: float) -> dict[int, Omission]:
     if not indices:
         return {}
-    # Another stop at the same door may spare one its setup.
-    doors = {node for index in indices for node in problem.customers[index].nodes}
+    # Another stop at the same door may spare one its setup, and late goods may spare one a wait.
+    latest = max(problem.customers, key=lambda customer: customer.ready)
+    doors = {node for each in (latest, *(problem.customers[i] for i in indices)) for node in each.nodes}
     kept = [i for i, c in enumerate(problem.customers) if problem.graph.direct or doors.intersection(c.nodes)]
     alone = tuple(
         replace(problem.customers[index], after=(), deliver_to=None, group=None, former=None)
@@ -88,11 +89,20 @@ def _obstacles_at(problem: Problem, indices: list[int], level: float) -> dict[in
     return {kept[number]: why for number, why in found.items() if kept[number] in indices}
 
 
+def _last_departure(problem: Problem, vehicle: Vehicle) -> float:
+    """We never wait for quieter roads, but a proof must cover any departure within hours that are stated."""
+    latest = vehicle.depart if vehicle.depart_by is None else min(vehicle.depart_by, vehicle.return_by)
+    if latest == math.inf:
+        return vehicle.depart
+    firm = problem.late_cost is None and all(c.windows for c in problem.customers)
+    return min(latest, max((c.windows[-1][1] for c in problem.customers), default=latest)) if firm else latest
+
+
 def _last_moment(problem: Problem, incumbent: Incumbent, vehicle: Vehicle) -> float:
     """After this, in any plan better than ours, the vehicle has finished or its times no longer matter."""
     customers = problem.customers
     windows = [*(w for c in customers for w in c.windows), *(b.window for b in vehicle.breaks if b.window)]
-    opened = problem.last_opening(vehicle)  # no departure is later
+    opened = max(problem.last_opening(vehicle), _last_departure(problem, vehicle))  # no departure is later
     moments = [vehicle.return_by, opened + vehicle.max_duty]
     by_cost = problem.goal == "cost" and not problem.balance and incumbent.rank[:2] == (0, 0)
     if by_cost and vehicle.duty_rate:
