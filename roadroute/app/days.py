@@ -1,6 +1,5 @@
 """A day's work as it is kept: one versioned file in the user's data folder."""
 
-import json
 import os
 import re
 from pathlib import Path
@@ -10,6 +9,7 @@ from platformdirs import user_data_path
 from pydantic import BaseModel, ConfigDict
 
 from roadroute.app.schemas import Locks
+from roadroute.bounded import parse_json
 from roadroute.errors import InputError
 from roadroute.files import write_together
 from roadroute.geo.location import Location
@@ -141,7 +141,7 @@ def is_id(text: str) -> bool:
 def read_day(path: Path) -> Day:
     try:
         content = path.read_bytes()
-        version = json.loads(content)["format"]
+        version = parse_json(content, len(content))["format"]  # however large, a day that we wrote opens
         if version > FORMAT:
             raise InputError(
                 f"This day is in format {version}, and this roadroute reads {FORMAT}. Upgrade to open it."

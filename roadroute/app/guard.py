@@ -5,9 +5,10 @@ from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from roadroute.stops.formats.files import MAX_BYTES
+from roadroute.bounded import MAX_BYTES, OverLimit, check_json, check_size
 
-_TOO_LARGE = f"It is larger than the limit of {MAX_BYTES // 10**6} MB."
+_DOCUMENTS = ("/stops", "/vroom", "/optimization")  # whose readers have their own limits
+_MOST_CHANGE_BYTES = 1_000_000
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
     "img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
@@ -25,14 +26,21 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
             return await self._app(scope, receive, send)
-        headers, size = Headers(scope=scope), 0
+        headers, size, change = Headers(scope=scope), 0, bytearray()
+        is_document = scope["path"].rstrip("/").endswith(_DOCUMENTS)
 
         async def counted() -> Message:
             nonlocal size
             message = await receive()
-            size += len(message.get("body", b""))
-            if max(size, int(headers.get("content-length", 0))) > MAX_BYTES:
-                raise HTTPException(413, _TOO_LARGE)
+            size += len(body := message.get("body", b""))
+            try:
+                stated = int(headers.get("content-length", 0))
+                check_size(max(size, stated), MAX_BYTES if is_document else _MOST_CHANGE_BYTES)
+                change.extend(b"" if is_document else body)
+                if not message.get("more_body"):
+                    check_json(bytes(change))
+            except OverLimit as error:
+                raise HTTPException(413, f"The request: {error}") from None
             return message
 
         async def marked(message: Message) -> None:

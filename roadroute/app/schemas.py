@@ -61,7 +61,7 @@ class Rules(_Given):
     max_stops: int | None = None
     max_distance: str | None = None
     max_duty: str | None = None
-    breaks: list[str] | None = None
+    breaks: list[str] | None = Field(default=None, max_length=50)
     reload: float | str | None = None
     setup: float | str | None = None
     late_cost: float | None = None

@@ -39,7 +39,7 @@ def make_app(office: Office) -> FastAPI:
     app = FastAPI(
         title="roadroute",
         version=__version__,
-        description="Only /vroom is stable. The rest serves the page, and may change in any release.",
+        description="Only /vroom and /optimization are stable. The rest serves the page, and may change.",
         docs_url=None,  # those pages load from another host
         redoc_url=None,
         lifespan=lifespan,

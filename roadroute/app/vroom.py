@@ -13,6 +13,8 @@ from roadroute.app.worker import Worker, answer_vroom
 from roadroute.errors import InputError, RoadrouteError
 from roadroute.settings import Settings, validate
 from roadroute.vroom.errors import INPUT, error_answer
+from roadroute.vroom.limits import check_limits
+from roadroute.vroom.parsing import parse_request
 
 router = APIRouter()
 _BODY = {"content": {"application/json": {"schema": {"type": "object"}}}, "required": True}
@@ -22,14 +24,18 @@ _LEAST_S = 0.01
 class _Options(BaseModel):
     """VROOM's flags, as a request to its own server carries them."""
 
-    geometry: bool = Field(False, alias="g")
-    check: bool = Field(False, alias="c")
+    geometry: bool | None = Field(None, alias="g")
+    check: bool | None = Field(None, alias="c")
     limit: float | None = Field(None, alias="l", ge=0, allow_inf_nan=False)
 
 
+@router.post("/optimization", openapi_extra={"requestBody": _BODY}, operation_id="optimization")
 @router.post("/vroom", openapi_extra={"requestBody": _BODY})
 async def vroom(request: Request) -> Response:
-    """VROOM's request in, its answer out. `options` may hold `g`, `c` and `l`, as its flags."""
+    """VROOM's request in, its answer out. `options` may hold `g`, `c` and `l`, as its flags.
+
+    openrouteservice's clients send the same to /optimization.
+    """
     try:
         worker = await run_in_threadpool(_started, await request.body(), request.app.state.office.terms)
         try:
@@ -45,16 +51,14 @@ async def vroom(request: Request) -> Response:
 
 
 def _started(body: bytes, terms: Terms) -> Worker:
+    given, notes = parse_request(body)
     try:
-        given = json.loads(body)
-        options = _Options.model_validate(
-            (given.pop("options", None) or {}) if isinstance(given, dict) else {}
-        )
+        options = _Options.model_validate((given.get("options") or {}) if isinstance(given, dict) else {})
     except ValidationError:
         raise InputError("Invalid options: g and c are true or false, and l is seconds.") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"The request: not valid JSON ({error}).") from None
+    geometry, check = bool(options.geometry), bool(options.check)
+    check_limits(given, check=check)  # before a process is started for it
     limit = {} if options.limit is None else {"time_limit": max(options.limit, _LEAST_S)}
     settings = validate(Settings, {**terms.options, **limit})
     streets = terms.streets(Step(place=terms.place, map_file=terms.map_file)) if terms.place else None
-    return Worker(answer_vroom, given, streets, settings, options.geometry, options.check)
+    return Worker(answer_vroom, given, streets, settings, geometry, check, notes)

@@ -123,6 +123,12 @@ def plan_day(line: Line, streets: StreetMap, job: Job, number: Numbers, revision
 
 
 def answer_vroom(
-    _: Line, request: object, streets: StreetMap | None, settings: Settings, geometry: bool, check: bool
+    _: Line,
+    request: object,
+    streets: StreetMap | None,
+    settings: Settings,
+    geometry: bool,
+    check: bool,
+    notes: list[str],
 ) -> dict[str, Any]:
-    return answer_request(request, streets, settings, geometry=geometry, check=check)
+    return answer_request(request, streets, settings, geometry=geometry, check=check, notes=notes)

@@ -12,9 +12,12 @@ from typing import Any
 import click
 
 from roadroute import __version__
+from roadroute.bounded import OverLimit, read_file, read_within, unpacked
 from roadroute.errors import InputError
 from roadroute.files import check_outputs, write_together
 from roadroute.vroom.errors import error_answer
+from roadroute.vroom.limits import check_limits
+from roadroute.vroom.parsing import Parsed, parse_request
 
 _ROUTER = "For a routing server. It has no effect."
 _LEAST_S = 1e-3
@@ -70,31 +73,41 @@ def vroom(ctx: click.Context, /, **flags: Any) -> None:
 
 
 def _answer(flags: dict[str, Any]) -> dict[str, Any]:
+    given, notes = _read(flags["source"], flags["request"])
+    check_limits(given, check=flags["choose_eta"])  # before the imports, which take seconds
+
     from roadroute.cli.invocation import read_flags
-    from roadroute.vroom.solving import answer_request
 
     limit = _LEAST_S if flags["limit"] == 0 else flags["limit"]
     call = read_flags(
         {"time_limit": limit, "config": flags["config"], "offline": flags["offline"], "json": True}
     )
-    request = _read(flags["source"], flags["request"])
+
+    from roadroute.vroom.solving import answer_request
+
     return answer_request(
-        request, flags["place"], call.settings, geometry=flags["geometry"], check=flags["choose_eta"]
+        given,
+        flags["place"],
+        call.settings,
+        geometry=flags["geometry"],
+        check=flags["choose_eta"],
+        notes=notes,
     )
 
 
-def _read(source: str | None, inline: str | None) -> object:
-    from roadroute.instances.lines import decode, read_bytes
-
+def _read(source: str | None, inline: str | None) -> Parsed:
+    name = source or "The request"
     if source is not None and inline is not None:
         raise InputError("There are two requests: the file of -i, and the last argument.")
+    if inline is not None:
+        return parse_request(inline)
     try:
-        if inline is None:
-            inline = decode(sys.stdin.buffer.read() if source is None else read_bytes(Path(source)))
-        return json.loads(inline)
-    except (InputError, ValueError, RecursionError) as error:
-        cause = error if isinstance(error, InputError) else f"not valid JSON ({error})"
-        raise InputError(f"{source or 'The request'}: {cause}.") from None
+        content = unpacked(read_within(sys.stdin.buffer) if source is None else read_file(Path(source)))
+    except OverLimit as error:
+        raise InputError(f"{name}: {error}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{name}: cannot be read ({getattr(error, 'strerror', None) or error}).") from None
+    return parse_request(content, name)
 
 
 def _send(answer: dict[str, Any], output: Path | None) -> int:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Floats
+from roadroute.bounded import MAX_BYTES
 from roadroute.errors import InputError
 
-MAX_BYTES = 50_000_000
 MAX_MAGNITUDE = 1e15  # whole numbers are exact up to about here
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -1,13 +1,15 @@
 """Reading ``config.yaml``."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
+from roadroute.bounded import OverLimit, check_count, check_depth, read_file
 from roadroute.errors import InputError
 
 FORMAT = 1
+MOST_BYTES, MOST_VALUES = 200_000, 10_000
 _PATHS = ("address_book", "cache_dir", "vehicles", "from", "from_")
 
 
@@ -26,10 +28,46 @@ class _TextLoader(yaml.BaseLoader):
         return super().construct_mapping(node, deep)
 
 
+class _Extent(NamedTuple):
+    values: int = 0
+    letters: int = 0
+    depth: int = 0
+
+
+def _check_extent(content: bytes) -> None:
+    """An alias counts as all that it stands for. The parser's events come without any recursion."""
+    values = letters = 0
+    anchors: dict[str | None, _Extent] = {}
+    unclosed: list[tuple[str | None, _Extent]] = []  # each with the counts before it, and its depth so far
+    for event in yaml.parse(content, Loader=_TextLoader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            unclosed.append((event.anchor, _Extent(values, letters, 1)))
+            own = _Extent(1)
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = unclosed.pop()
+            anchors[anchor] = _Extent(values - before.values, letters - before.letters, before.depth)
+            own = _Extent(depth=before.depth)
+        elif isinstance(event, yaml.ScalarEvent):
+            own = anchors[event.anchor] = _Extent(1, len(event.value))
+        elif isinstance(event, yaml.AliasEvent):
+            own = anchors.get(event.anchor, _Extent(1))
+        else:
+            continue
+        values, letters = values + own.values, letters + own.letters
+        check_depth(len(unclosed) + own.depth)
+        check_count(values, MOST_VALUES, "names and values, with its aliases written out")
+        check_count(letters, MOST_BYTES, "characters, with its aliases written out")
+        if unclosed and own.depth >= (outer := unclosed[-1])[1].depth:
+            unclosed[-1] = outer[0], outer[1]._replace(depth=own.depth + 1)
+
+
 def read_config(path: Path) -> dict[str, Any]:
     """The settings that a file gives. Paths in it are relative to the file."""
     try:
-        values = yaml.load(path.read_bytes(), Loader=_TextLoader) or {}
+        _check_extent(content := read_file(path, MOST_BYTES))
+        values = yaml.load(content, Loader=_TextLoader) or {}
+    except OverLimit as error:
+        raise InputError(f"Cannot read the settings in {path}: {error}") from None
     except OSError as error:
         raise InputError(f"Cannot read the settings in {path}: {error.strerror}.") from None
     except yaml.MarkedYAMLError as error:

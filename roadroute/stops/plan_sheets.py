@@ -1,9 +1,9 @@
 """A saved workbook has the plan twice, whole and by driver. Either may have been edited."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import replace
 
+from roadroute.bounded import parse_json
 from roadroute.errors import InputError
 from roadroute.stops.cells import text_of
 from roadroute.stops.grid import Grid, Row
@@ -61,7 +61,7 @@ def saved_terms(grids: Sequence[Grid]) -> dict[str, object]:
         label, text = (text_of(cell) for cell in [*row.cells, None][:2])
         if label.startswith(TERM) and text:
             try:
-                value = json.loads(text)
+                value = parse_json(text)
             except ValueError:
                 value = text
             if (name := label.removeprefix(TERM)) == "fleet":

@@ -1,12 +1,12 @@
 """The streets that the user would rather not use: kinds of road, and areas."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from roadroute.arrays import Ints
+from roadroute.bounded import OverLimit, parse_json, read_file
 from roadroute.errors import InputError
 from roadroute.osm.data import MERGED, UNPAVED, MapData, Tags
 from roadroute.settings.roads import AVOIDABLE, RoadSettings
@@ -58,9 +58,9 @@ def read_area(path: str) -> Any:
     from shapely.geometry import shape
 
     try:
-        shapes = [
-            shape(geometry) for geometry in _geometries(json.loads(Path(path).expanduser().read_bytes()))
-        ]
+        shapes = [shape(geometry) for geometry in _geometries(parse_json(read_file(Path(path).expanduser())))]
+    except OverLimit as error:
+        raise InputError(f"Cannot read the area to avoid, {path}: {error}") from None
     except OSError as error:
         raise InputError(f"Cannot read the area to avoid, {path}: {error.strerror}.") from None
     except (ValueError, TypeError, LookupError, AttributeError, RuntimeError, shapely.errors.ShapelyError):

@@ -33,6 +33,11 @@ def _in_order(window: tuple[int, int]) -> tuple[int, int]:
 
 
 def _square(rows: Any) -> Ints:
+    whole = f"it should hold whole numbers from 0 to {LAST}"
+    # NumPy would make every entry as wide as the longest text.
+    for row in rows if isinstance(rows, list) else ():
+        if not {str, list}.isdisjoint(map(type, row) if isinstance(row, list) else [type(row)]):
+            raise ValueError(whole)
     try:
         matrix = np.asarray(rows)
     except ValueError:
@@ -40,7 +45,7 @@ def _square(rows: Any) -> Ints:
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
         raise ValueError("it should be a square matrix")
     if matrix.dtype.kind not in "iu" or matrix.min() < 0 or matrix.max() > LAST:
-        raise ValueError(f"it should hold whole numbers from 0 to {LAST}")
+        raise ValueError(whole)
     return matrix.astype(np.int64)
 
 

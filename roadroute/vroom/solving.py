@@ -17,6 +17,7 @@ from roadroute.steiner.result import relative_gap
 from roadroute.steiner.run import Run
 from roadroute.vroom.answer import Json, route_answer, whole_answer
 from roadroute.vroom.formulate import formulate
+from roadroute.vroom.limits import check_limits
 from roadroute.vroom.request import Request, Step, Vehicle, read_request
 from roadroute.vroom.travel import Travel
 from roadroute.vroom.unread import unread
@@ -32,6 +33,7 @@ def answer_request(
 ) -> Json:
     """Solve the request, or with ``check`` time its vehicles' steps. ``notes`` join the warnings."""
     moments, limited = [time.monotonic()], "time_limit" in settings.model_fields_set
+    check_limits(given, check=check)
     request = read_request(given, has_map=place is not None)
     travel = Travel(request, place, settings, geometry)
     warnings = [*notes, *unread(request, travel, {"g": geometry, "c": check, "l": limited}), *travel.warnings]
@@ -41,9 +43,11 @@ def answer_request(
         slack = None
     else:
         usual = min(_LEAST_S + _S_PER_TASK * len(request.tasks), _MOST_S)
-        plan, slack = _plan(
-            request, travel, settings.time_limit if limited else usual, settings.solver, warnings
-        )
+        limit = settings.time_limit if limited else usual
+        try:
+            plan, slack = _plan(request, travel, limit, settings.solver, warnings)
+        except MemoryError:
+            raise InputError("The request is too large for the memory that there is.") from None
     moments.append(time.monotonic())
     routes = [route_answer(request, travel, vehicle, steps, geometry) for vehicle, steps in plan]
     answer = whole_answer(request, travel, routes)

@@ -42,7 +42,7 @@ def _keys(request: Request, flags: Mapping[str, bool]) -> Iterator[str]:
     if not isinstance(options, Mapping):
         yield "options"
     else:  # they are for a server to turn into flags
-        asked = (name for name, value in options.items() if value is not None and value is not False)
+        asked = (name for name, value in options.items() if value or (name == "l" and value == 0))
         yield from (f"options.{name}" for name in asked if not flags.get(name, name in _IDLE_OPTIONS))
     durations = (own.durations for own in request.matrices.values())
     if request.matrix is not None and not any(np.array_equal(own, request.matrix) for own in durations):

@@ -6,6 +6,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from roadroute.bounded import parse_json
 from roadroute.stops.formats.frames import grid_of_frame
 from roadroute.stops.formats.points import Feature, feature_of_shape, grid_of_features
 from roadroute.stops.formats.sealing import sealed
@@ -16,7 +17,7 @@ from roadroute.stops.saved_results import grid_of_result, is_result
 def read_json(text: str) -> Grid:
     """GeoJSON in any CRS, or a list of records, addresses or pairs."""
     try:
-        document = json.loads(text, strict=False)
+        document = parse_json(text, strict=False)
     except json.JSONDecodeError as error:
         raise ValueError(f"it is not valid JSON: {error}.") from None
     try:

@@ -1,6 +1,5 @@
 """Opening a file within the size limit, and telling its format."""
 
-import gzip
 import io
 import re
 import sys
@@ -10,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from roadroute.bounded import check_size, read_file, read_within, unpacked
 from roadroute.errors import InputError
 from roadroute.stops.formats import features, markup, workbooks
 from roadroute.stops.formats.decoding import decode
@@ -18,7 +18,6 @@ from roadroute.stops.formats.sealing import SHAPEFILE_PARTS
 from roadroute.stops.grid import Grid
 from roadroute.stops.headers import Lexicon
 
-MAX_BYTES = 50_000_000
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _FORMATS = "CSV, plain text, Excel, ODS, GeoJSON, GPX, KML, GeoPackage or a Shapefile"
 
@@ -32,7 +31,8 @@ def read_grids(path: Path | None, encoding: str | None, lexicon: Lexicon) -> lis
 def grids_of_content(content: bytes, name: str, encoding: str | None, lexicon: Lexicon) -> list[Grid]:
     """The same for a file that is not on the disk. Its name is only for messages."""
     with reading(name):
-        return _by_content(_within_limit(content), None, encoding, lexicon)
+        check_size(len(content))
+        return _by_content(content, None, encoding, lexicon)
 
 
 def content_of(path: Path) -> bytes:
@@ -51,12 +51,7 @@ def content_of(path: Path) -> bytes:
 
 def read_content(path: Path) -> bytes:
     """The bytes of a file, unpacked if it is gzipped. Call it within `reading`."""
-    content = _read(path)
-    return _gunzipped(content) if content.startswith(b"\x1f\x8b") else content
-
-
-def _gunzipped(content: bytes) -> bytes:
-    return _within_limit(gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1))
+    return unpacked(_read(path))
 
 
 @contextmanager
@@ -65,7 +60,7 @@ def reading(path: Path | str | None) -> Iterator[None]:
     name = str(path) if path else "Standard input"
     try:
         yield
-    except (ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, gzip.BadGzipFile) as error:
+    except (ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(f"{name} cannot be read: {error}") from error
     except FileNotFoundError:
         raise InputError(f"There is no file {name}.") from None
@@ -75,27 +70,15 @@ def reading(path: Path | str | None) -> Iterator[None]:
 
 def _read(path: Path | None) -> bytes:
     if path is None:
-        content = getattr(sys.stdin, "buffer", sys.stdin).read(MAX_BYTES + 1)
-        return _within_limit(content.encode() if isinstance(content, str) else content)
+        return read_within(getattr(sys.stdin, "buffer", sys.stdin))
     parts = [path, path.with_suffix(".dbf")] if path.suffix.lower() == ".shp" else [path]
-    _check_size(sum(part.stat().st_size for part in parts if part.exists()))
-    with path.open("rb") as file:
-        return _within_limit(file.read(MAX_BYTES + 1))
-
-
-def _check_size(size: int) -> None:
-    if size > MAX_BYTES:
-        raise ValueError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB, which holds unpacked too.")
-
-
-def _within_limit(content: bytes) -> bytes:
-    _check_size(len(content))
-    return content
+    check_size(sum(part.stat().st_size for part in parts if part.exists()))
+    return read_file(path)
 
 
 def _by_content(content: bytes, path: Path | None, encoding: str | None, lexicon: Lexicon) -> list[Grid]:
     if content.startswith(b"\x1f\x8b"):
-        content, path = _gunzipped(content), None
+        content, path = unpacked(content), None
     if content.startswith(b"PK\x03\x04"):
         return _from_archive(content, encoding, lexicon)
     if content.startswith(_OLD_OFFICE):
@@ -120,7 +103,7 @@ def _by_content(content: bytes, path: Path | None, encoding: str | None, lexicon
 
 def _from_archive(content: bytes, encoding: str | None, lexicon: Lexicon) -> list[Grid]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        _check_size(sum(member.file_size for member in archive.infolist()))
+        check_size(sum(member.file_size for member in archive.infolist()))
         names = [name for name in archive.namelist() if not name.startswith("__MACOSX") and name[-1] != "/"]
         if "xl/workbook.xml" in names:
             return workbooks.read_xlsx(content)

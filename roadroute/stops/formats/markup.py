@@ -1,9 +1,11 @@
 """GPX and KML."""
 
+import io
 import re
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from roadroute.bounded import MOST_CONTAINERS, check_count, check_depth
 from roadroute.stops.formats.points import Feature, feature_of_shape, grid_of_features
 from roadroute.stops.grid import Grid
 
@@ -14,12 +16,15 @@ def parse_xml(text: str) -> Element:
         raise ValueError("it is a web page. Open it in a spreadsheet and save it as CSV or Excel.")
     if "<!ENTITY" in text:  # they can unpack to any size, and no GPX or KML writer uses them
         raise ValueError("it defines XML entities, which are not supported.")
+    check_count(text.count("<") - text.count("</"), MOST_CONTAINERS, "elements")
+    depth = 0
     try:
-        root = ElementTree.fromstring(text.lstrip())
+        for event, element in ElementTree.iterparse(io.StringIO(text.lstrip()), ("start", "end")):
+            check_depth(depth := depth + (1 if event == "start" else -1))
+            element.tag = element.tag.rpartition("}")[2]
     except ElementTree.ParseError as error:
         raise ValueError(f"it is not valid XML: {error}.") from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
+    root: Element = element
     return root
 
 
