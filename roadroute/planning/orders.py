@@ -1,7 +1,6 @@
 """What each stop asks of the day, in the request's units, on its clock, and by the vehicles' numbers."""
 
 import difflib
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -38,9 +37,11 @@ def columns_in_force(roster: Roster, settings: Settings) -> InForce:
         strict=settings.asks_for_day,
         priority=settings.best_effort,
         ready=settings.minimize == "day" or any(v.reload_s is not None for v in roster.vehicles),
-        skills=any(vehicle.skills for vehicle in roster.vehicles),
+        skills={skill for vehicle in roster.vehicles for skill in vehicle.skills},
         vehicles=[vehicle.name for vehicle in roster.vehicles],
         units=roster.units,
+        most=max(vehicle.capacity for vehicle in roster.vehicles),
+        named=settings.columns.keys(),
     )
 
 

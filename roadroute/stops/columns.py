@@ -1,11 +1,11 @@
 """Which column is taken for what."""
 
 import difflib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from roadroute.errors import InputError, listing
 from roadroute.stops.cells import text_of
-from roadroute.stops.headers import Lexicon, split_header
+from roadroute.stops.headers import Lexicon, is_patterned, split_header
 from roadroute.stops.table import Table
 from roadroute.stops.vocabulary import Meaning, key_of
 
@@ -30,7 +30,7 @@ def named_columns(table: Table, lexicon: Lexicon, wishes: Mapping[str, str | int
         missing = [part for part, column in found.items() if column is None and name != OTHER]
         faults += [f"there is no column {part!r}{_nearest(part, table.header)}" for part in missing]
         columns[name] = [column for column in found.values() if column is not None]
-        if len(found) > 1 and name not in (OTHER, "name") and not meanings[name].numbered:
+        if len(found) > 1 and name not in (OTHER, "name", "needs") and not meanings[name].numbered:
             faults.append(f"{name} takes one column, not {wish!r}")
     if faults:
         raise InputError(listing("The columns setting cannot be used:", faults))
@@ -78,6 +78,29 @@ def match_headers(table: Table, lexicon: Lexicon, columns: Columns, remedy: str)
                 f"just another column, {remedy.format(header=header)}"
             )
     return faults
+
+
+def by_pattern(table: Table, meaning: Meaning, columns: Columns, fits: Callable[[object], bool]) -> list[int]:
+    """The free columns that the meaning's pattern finds, if all their cells fit and they have no rival."""
+    found: dict[int, list[int]] = {}
+    for column in unused(table, columns):
+        header = table.header[column]
+        if (
+            is_patterned(header, meaning.pattern)
+            and (values := table.values(column))
+            and all(map(fits, values))
+        ):
+            found.setdefault(split_header(header)[1], []).append(column)
+    numbers = range(1, len(found) + 1 if meaning.numbered else 2)
+    if any(len(found.get(number, ())) != 1 for number in numbers):
+        return []
+    return [found[number][0] for number in numbers]
+
+
+def column_flag(meaning: str, header: str) -> str:
+    """The flag that gives a column its meaning, quoted for a shell."""
+    quote = '"' if "'" in header else "'"
+    return f"--column {quote}{meaning}={header}{quote}"
 
 
 def _called(table: Table, meaning: Meaning, keys: Sequence[str], columns: Columns) -> dict[int, list[int]]:

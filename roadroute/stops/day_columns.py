@@ -10,12 +10,14 @@ from typing import Any
 from roadroute.clock import parse_clock
 from roadroute.errors import InputError, listing
 from roadroute.stops.cells import is_blank, labels_of, readable_by, text_of
+from roadroute.stops.columns import OTHER, column_flag
+from roadroute.stops.everyday import bound_warnings, money_in
 from roadroute.stops.headers import unit_of
-from roadroute.stops.layout import unread_warning
 from roadroute.stops.loads import BARE, Load, closeness, in_unit, parse_load, unit_key
 from roadroute.stops.priorities import parse_priority
 from roadroute.stops.quantities import MINUTES_PER, decimal_mark, parse_minutes
 from roadroute.stops.stop import DROP_OFF, SHIPMENT_END, Stop, StopList, negative_hint
+from roadroute.stops.unread import is_about, unread_in_force, unread_warning
 
 _QUOTED = 5  # values in one warning
 
@@ -27,9 +29,11 @@ class InForce:
     strict: bool  # a rule of the working day was asked for, so its columns are not the user's own
     priority: bool
     ready: bool
-    skills: bool
+    skills: Collection[str]
     vehicles: Collection[str]
     units: Sequence[str]  # of the capacities
+    most: float  # the largest capacity in the first unit
+    named: Collection[str]  # the meanings whose columns the user has chosen
 
 
 def read_day_columns(stop_list: StopList, first: int, force: InForce) -> StopList:
@@ -62,23 +66,37 @@ class _Reader:
         self._stops = stop_list.stops[first:]
         self._fields: list[dict[str, Any]] = [{} for _ in self._stops]
         self._taken: dict[str, str] = {}
+        self._noted: set[str] = set()  # headers over money
         self._faults: list[str] = []
+        self._at_fault: list[str] = []  # headers
         self._warnings: list[str] = []
 
     def result(self) -> StopList:
         if self._faults:
-            raise InputError(listing("Some stops cannot be read:", self._faults))
+            cures = [
+                f"If the column {header!r} means something else, pass {column_flag(OTHER, header)}."
+                for header in dict.fromkeys(self._at_fault)
+            ]
+            raise InputError("\n".join([listing("Some stops cannot be read:", self._faults), *cures]))
         stops = [_with(stop, fields) for stop, fields in zip(self._stops, self._fields, strict=True)]
-        outdated = set(map(unread_warning, self._taken.values()))
-        kept = [warning for warning in self._list.warnings if warning not in outdated]
+        kept = [w for w in self._list.warnings if not any(is_about(w, h) for h in self._taken.values())]
         columns = {**self._list.columns, **self._taken}
         if self._force.units and BARE not in self._force.units:
             columns.pop("demand", None)
+        force, given = self._force, (*kept, *self._warnings)
+        chosen = {meaning: header for meaning, header in self._taken.items() if meaning not in force.named}
+        read = {*self._list.columns.values(), *self._taken.values()}
+        spare = {
+            header: [cell for stop in stops if not is_blank(cell := stop.source.get(header))]
+            for header in self._list.spare
+            if header not in read and not any(repr(header) in warning for warning in given)
+        }
+        unread = unread_in_force(spare, columns, force.skills, force.vehicles, force.units, force.priority)
         return replace(
             self._list,
             stops=(*self._list.stops[: self._first], *stops),
             columns=columns,
-            warnings=(*kept, *self._warnings),
+            warnings=(*given, *bound_warnings(chosen, stops, force.strict), *unread),
         )
 
     def priority(self) -> None:
@@ -102,6 +120,12 @@ class _Reader:
         if not self._force.skills:
             return self._idle("needs", "a vehicle that has skills", empty=())
         self._read("needs", self._cells("needs"), labels_of, "'cooling; lift'")
+        for meaning, header in self._list.offered.items():
+            if meaning.startswith("needs "):
+                self._take("needs", f"{self._taken['needs']} + {header}")
+                for stop, fields in zip(self._stops, self._fields, strict=True):
+                    if not is_blank(cell := stop.source.get(header)):
+                        fields["needs"] = labels_of([*fields.get("needs", ()), *labels_of(cell)])
 
     def vehicle(self) -> None:
         names = {name.casefold(): name for name in self._force.vehicles}
@@ -156,6 +180,10 @@ class _Reader:
         mark = self._mark(header)
         cells = self._cells("collect")
         strict = self._force.strict or any(self._force.units)
+        whole = not any((stop.demand or 0) % 1 for stop in self._stops)
+        cells = self._unless_money(
+            "collect", cells, self._force.most if whole and not any(self._force.units) else None
+        )
         if strict or self._mostly("collect", cells, lambda cell: self._load(cell, mark), loud=True):
             self._read("collect", cells, lambda c: self._load(c, mark, *named[:1]), "5 or '12kg, 0.5m3'")
         for unit in filter(None, self._force.units):
@@ -179,6 +207,11 @@ class _Reader:
 
     def ready(self) -> None:
         if not self._force.ready:
+            header = self._list.offered.get("ready", "")
+            if any(readable_by(parse_clock)(stop.source.get(header)) for stop in self._stops):
+                self._warnings.append(
+                    unread_warning(header, "It counts only with --reload or --minimize day")
+                )
             return self._idle("ready", "reload or minimize day")
 
         def time(cell: object) -> object:
@@ -189,7 +222,7 @@ class _Reader:
         self._read("ready", self._cells("ready"), time, "10:30")
 
     def setup(self) -> None:
-        header, cells = self._list.offered.get("setup"), self._cells("setup")
+        header, cells = self._list.offered.get("setup"), self._unless_money("setup", self._cells("setup"))
         mark, unit_min = self._mark(header), MINUTES_PER.get(unit_of(header or "") or "", 1.0)
         if self._force.strict or self._mostly("setup", cells, parse_minutes, loud=False):
             own = {index: cell for index, cell in cells.items() if self._stops[index].setup is None}
@@ -208,6 +241,17 @@ class _Reader:
                 cells[index] = cell
         return cells
 
+    def _unless_money(self, meaning: str, cells: dict[int, Any], most: float | None = None) -> dict[int, Any]:
+        """Cash on delivery and a fee for setting up are notes. What a keyword gives still counts."""
+        header = self._list.offered.get(meaning)
+        listed = {i: cell for i, cell in cells.items() if getattr(self._stops[i], meaning) is None}
+        if not header or meaning in self._force.named or not money_in(header, list(listed.values()), most):
+            return cells
+        self._noted.add(header)
+        cure = f"It reads as money, and so is a note. To plan with it, pass {column_flag(meaning, header)}"
+        self._warnings.append(unread_warning(header, cure))
+        return {index: cell for index, cell in cells.items() if index not in listed}
+
     def _mark(self, header: str | None) -> str | None:
         cells = (stop.source.get(header) for stop in self._stops) if header else ()
         return decimal_mark(cells) or self._list.mark
@@ -216,7 +260,7 @@ class _Reader:
         self, meaning: str, cells: dict[int, Any], parse: Callable[[Any], object], example: str
     ) -> None:
         header = self._list.offered.get(meaning)
-        if header:
+        if header and header not in self._noted:
             self._take(meaning, header)
         for index, cell in cells.items():
             try:
@@ -236,6 +280,7 @@ class _Reader:
         how = "" if "write" in str(error) else f"; write it like {example}"
         if header not in (self._list.offered.get(other) for other in ("priority", "setup", "collect")):
             how = negative_hint("amounts", error) or how
+        self._at_fault += [header] if header in self._list.spare else []
         self._faults.append(f"{self._stops[index].label}: {header}: {error}{how}")
 
     def _idle(self, meaning: str, lacking: str, empty: object = None) -> None:

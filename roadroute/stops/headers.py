@@ -13,6 +13,8 @@ from roadroute.stops.vocabulary import ORDINARY, Meaning, key_of
 HEADER_SEARCH_ROWS = 30
 _QUALIFIED = re.compile(r"(?:id)?(.+?)(?:id|no|nr|pk|fk|ok|\d\d+)?")  # address_id is about an address
 _UNIT = re.compile(rf"(?<=\w)[\W_]+(?:in )?({'|'.join(MINUTES_PER)}|kg|eur|wgs84)\W*$", re.IGNORECASE)
+_SIDE = re.compile(r"((?:window|slot|shift)(?: ?\d)?) ?[(\[](from|to|start|end)[)\]]", re.IGNORECASE)
+_LONGEST = 60  # letters in a header
 
 
 def unit_of(header: str) -> str | None:
@@ -23,9 +25,17 @@ def unit_of(header: str) -> str | None:
 
 def split_header(header: str) -> tuple[str, int]:
     """A header's key, and the number that ends it: 1 for ``opens`` and 2 for ``Opens 2``."""
-    key = key_of(_UNIT.sub("", header))
-    match = re.fullmatch(r"(\D+)(\d)(from|to|start|end|)", key)
+    key = key_of(_SIDE.sub(r"\1 \2", _UNIT.sub("", header)))
+    match = re.fullmatch(r"(\D+)(\d)(from|to|(?:start|end|open|close)(?:time)?|)", key)
     return (match[1] + match[3], int(match[2])) if match else (key, 1)
+
+
+def is_patterned(header: str, pattern: str) -> bool:
+    """Whether the header is one of a pattern's keys, with its unit and its brackets or without."""
+    if not pattern or header.startswith("#") or len(header) > _LONGEST:
+        return False
+    keys = (split_header(header)[0], key_of(header), key_of(re.sub(r"[()\[\]]", " ", header)))
+    return any(re.fullmatch(pattern, key) for key in keys)
 
 
 @dataclass(frozen=True)
@@ -42,10 +52,13 @@ class Lexicon:
         loose = {key: meaning.name for meaning in self.meanings for key in meaning.loose_keys}
         return loose | {key: meaning.name for meaning in self.meanings for key in meaning.spellings}
 
+    def _patterned(self, header: str) -> set[str]:
+        return {meaning.name for meaning in self.meanings if is_patterned(header, meaning.pattern)}
+
     def misspelt(self, header: str) -> tuple[Meaning, str] | None:
         """The meaning and the word that an unknown header is a slip of the finger away from."""
         key = split_header(header)[0]
-        if key in self._known or key in ORDINARY or not 3 <= len(key) <= 30:
+        if key in self._known or key in ORDINARY or not 3 <= len(key) <= 30 or self._patterned(header):
             return None
         if (qualified := _QUALIFIED.fullmatch(key)) and qualified[1] in self._known:
             return None
@@ -69,6 +82,7 @@ class Lexicon:
         phrased = {meaning.name for meaning in self.meanings if any(map(meaning.is_phrased, headers))}
         telling = len(headers) > 1 and ("address" in phrased or {"lat", "lon"} <= phrased)
         found |= phrased if telling else set()
+        found |= {name for h in headers if not re.search(r"\d\d", h) for name in self._patterned(h)}
         found |= {slip[0].name for header in headers if (slip := self.misspelt(header))}
         mentioned = sum(key_of(header) in named for header in headers) + self.tells(headers)
         score = len(found) + 2 * mentioned + len(found & set(self.anchors))

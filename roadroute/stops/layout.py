@@ -16,20 +16,23 @@ from roadroute.stops.blocks import (
     names_a_block,
     split_label,
 )
-from roadroute.stops.cells import text_of
-from roadroute.stops.columns import OTHER, Columns, match_headers, named_columns, unused
+from roadroute.stops.cells import is_blank, text_of
+from roadroute.stops.columns import OTHER, Columns, column_flag, match_headers, named_columns, unused
 from roadroute.stops.grid import Row
-from roadroute.stops.headers import Lexicon, split_header
+from roadroute.stops.headers import Lexicon, is_patterned, split_header
 from roadroute.stops.line_items import item_columns, order_column
 from roadroute.stops.loads import COMMON_UNITS
+from roadroute.stops.planner_columns import match_patterns
 from roadroute.stops.table import Table
+from roadroute.stops.unread import warn_of_unread
 from roadroute.stops.vocabulary import (
     DAY_MEANINGS,
     STOP_MEANINGS,
     Meaning,
     is_address,
     is_clock,
-    is_degrees,
+    is_coordinate,
+    is_hours,
     is_position,
     is_window,
     key_of,
@@ -40,7 +43,6 @@ _NAME_ENDING = re.compile(
     r"(?<!file)(?<!user)(?<!contact)(?<!driver)(?<!city)(?<!town)(name|naam|namn|navn)$"
 )
 _IDS = ("id", "stopid", "stop", "ref", "code", "no", "nr", "nummer")
-_TIMES = ("opens", "closes", "window")
 _CHOICES = {  # the headers that can mean nothing else, and what the column does
     "group": (("oneof", "anyof"), "only one stop of each group is served"),
     "prize": (("prize", "prizes"), "stops with a value there are optional"),
@@ -66,13 +68,16 @@ def lay_out(table: Table, lexicon: Lexicon, settings: ListSettings) -> tuple[Col
     if table.headed:
         faults = match_headers(table, lexicon, columns, "pass --column 'other={header}'")
         _drop_doubtful(table, columns, {*settings.columns, *table.fixed})
+        _take_hours_for_a_window(table, columns)
+        match_patterns(table, columns, {})
     if not faults and not any(columns.get(place) for place in _PLACES):
         _guess_from_cells(table, columns)
     faults = faults or _missing_place(table, columns)
     if faults:
         raise InputError(listing("The columns of the stop list are not clear:", faults))
     _fall_back_on_a_name(table, columns)
-    _warn_of_unread(table, columns)
+    _warn_of_alternatives(table, columns)
+    warn_of_unread(table, columns)
     return {meaning: found for meaning, found in columns.items() if found}, {}
 
 
@@ -96,6 +101,8 @@ def _beside_blocks(table: Table, lexicon: Lexicon, columns: Columns, blocks: Blo
         raise InputError(listing("The columns of the stop list are not clear:", faults))
     if columns.get("opens") and columns.get("closes") and _is_loose(table, columns, "window"):
         del columns["window"]
+    match_patterns(table, columns, blocks)
+    _warn_of_alternatives(table, columns)
     if not any(block[PERSON] for block in blocks.values()):
         _fall_back_on_a_name(table, columns, addressed=True)
     elif not name_given and _is_loose(table, columns, "name"):  # a contact's Title is Dr or Ms
@@ -104,8 +111,23 @@ def _beside_blocks(table: Table, lexicon: Lexicon, columns: Columns, blocks: Blo
         names = [column for column in columns.get("name", ()) if column != order]
         for block in blocks.values():
             block["name"] = list(dict.fromkeys([order, *(names or block[PERSON])]))
-    _warn_of_unread(table, columns)
+    warn_of_unread(table, columns)
     return {meaning: found for meaning, found in columns.items() if found}
+
+
+def _warn_of_alternatives(table: Table, columns: Columns) -> None:
+    """A deadline beside opening hours is likely meant to narrow them, and is read as a further window."""
+    ends = [found[0] for end in ("opens", "closes") if (found := columns.get(end))]
+    for window in columns.get("window", [])[:1]:
+        for row in table.rows:
+            given = [end for end in ends if not is_blank(row.cells[end])]
+            if len(given) == 1 and not is_blank(row.cells[window]):
+                hours, end = table.header[window], table.header[given[0]]
+                table.warnings.append(
+                    f"Row {row.number} has both {hours!r} and {end!r}, so a stop may be served in either. "
+                    f"For {end!r} alone to count, pass {column_flag(OTHER, hours)}."
+                )
+                return
 
 
 def settle_choices(table: Table, columns: Columns, named: Collection[str], serve_all: bool) -> None:
@@ -132,13 +154,15 @@ def settle_choices(table: Table, columns: Columns, named: Collection[str], serve
 def day_columns(table: Table, columns: Columns) -> dict[str, str]:
     """The header of each column that may hold a rule of the working day. It is not yet taken for it."""
     free = [table.header[column] for column in unused(table, columns)]
-    offered = {
+    offered = {m.name: h for m in DAY_MEANINGS for h in reversed(free) if is_patterned(h, m.pattern)}
+    offered |= {
         meaning.name: header
         for meaning in DAY_MEANINGS
         for key in reversed(meaning.spellings)
         for header in reversed(free)
         if split_header(header) == (key, 1) and not header.startswith("#")
     }
+    offered |= {f"needs {n}": table.header[c] for n, c in enumerate(columns.get("needs", [])[1:], 2)}
     return offered | {m.name: table.header[columns[m.name][0]] for m in _LATER if columns.get(m.name)}
 
 
@@ -149,10 +173,6 @@ def _most(table: Table, column: int, test: Callable[[object], object]) -> bool:
 
 def _has_digit(cell: object) -> bool:
     return bool(re.search(r"\d", text_of(cell)))
-
-
-def _is_coordinate(cell: object) -> bool:
-    return is_degrees(cell) and bool(re.search(r"[.,°]", text_of(cell)))
 
 
 def _is_time(cell: object) -> bool:
@@ -196,6 +216,18 @@ def _drop_doubtful(table: Table, columns: Columns, named: set[str]) -> None:
         columns.pop(meaning, None)
 
 
+def _take_hours_for_a_window(table: Table, columns: Columns) -> None:
+    """Opening hours is called like opens, but its ranges cannot be paired with a closing time."""
+    opens = columns.get("opens", [])
+    if (
+        len(opens) == 1
+        and columns.get("closes")
+        and "window" not in columns
+        and _most(table, opens[0], is_hours)
+    ):
+        columns["window"] = columns.pop("opens")
+
+
 def _is_loose(table: Table, columns: Columns, name: str) -> bool:
     words = next(meaning.spellings for meaning in STOP_MEANINGS if meaning.name == name)
     return any(split_header(table.header[column])[0] not in words for column in columns.get(name, ()))
@@ -219,7 +251,7 @@ def _guess_from_cells(table: Table, columns: Columns) -> None:
         table.header = ["whole line"]
         columns["address"] = [0]
         return
-    numbers = free(_is_coordinate)
+    numbers = free(is_coordinate)
     pairs = [column for column in numbers if column + 1 in numbers and not _most(table, column, _is_time)]
     if pairs := pairs or [column for column in numbers if column + 1 in numbers]:
         lat, lon = pairs[0], pairs[0] + 1
@@ -255,7 +287,7 @@ def _is_plain_lines(table: Table) -> bool:
     """Whether the commas are those of addresses, one to a line."""
     if len(table.header) == 1 or table.separator != ",":
         return len(table.header) == 1
-    typed = (_is_coordinate, _is_time, is_position)
+    typed = (is_coordinate, _is_time, is_position)
     if any(_most(table, c, test) and len(table.values(c)) == len(table.rows) and not _mixed(table, c)
            for c in range(len(table.header)) for test in typed):  # fmt: skip
         return False
@@ -295,30 +327,3 @@ def _fall_back_on_a_name(table: Table, columns: Columns, addressed: bool = False
     if refers or not (addressed or columns.get("address") or columns.get("street")):
         names += [column for column, key in keys.items() if key in _IDS]
     columns.setdefault("name", names[:1])
-
-
-def _warn_of_unread(table: Table, columns: Columns) -> None:
-    timed = any(columns.get(meaning) for meaning in _TIMES)
-    hinted = {
-        key
-        for meaning in STOP_MEANINGS
-        if meaning.name in (*_TIMES, "service", "prize", "demand") and not columns.get(meaning.name)
-        for key in meaning.loose_keys
-    }
-    for column in unused(table, columns):
-        header = table.header[column]
-        if not table.headed and table.values(column):
-            table.warnings.append(f"With no header, {header} is not used; add a header or pass --column.")
-        elif table.fixed and key_of(header) == "time":  # when a GPS recorded the point
-            continue
-        elif (key_of(header) in hinted and any(map(_has_digit, table.values(column)))) or (
-            not timed and _most(table, column, _is_time)
-        ):
-            table.warnings.append(unread_warning(header))
-
-
-def unread_warning(header: str) -> str:
-    return (
-        f"The column {header!r} is not used. If it holds windows or amounts, name it with "
-        f"--column; otherwise --column 'other={header}' silences this."
-    )

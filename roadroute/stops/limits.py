@@ -12,7 +12,7 @@ from roadroute.settings.sizes import DIMENSIONS
 from roadroute.settings.tour import parse_distance
 from roadroute.stops.cells import labels_of, lines_of, text_of
 from roadroute.stops.quantities import parse_amount, parse_minutes
-from roadroute.stops.vocabulary import key_of
+from roadroute.stops.vocabulary import SKILLS, key_of
 from roadroute.stops.windows import parse_ranges
 
 _MODES: dict[Mode, str] = {
@@ -21,6 +21,9 @@ _MODES: dict[Mode, str] = {
     "bike": "bike bicycle cargobike ebike cycle cycling",
     "walk": "walk walking foot onfoot",
 }
+
+_MAX = "(max|maximum)"
+_STOPS = "(deliveries|(stop|order|task|job|visit|drop)(s|count))"
 
 
 class BreakSpec(NamedTuple):
@@ -92,6 +95,7 @@ class Limit(NamedTuple):
     parse: Callable[[object, str | None], Any]
     example: str
     words: str = ""  # its other headers
+    pattern: str = ""  # route planners' headers, which are read only if every cell fits
 
     def read(self, value: object, mark: str | None = None) -> dict[str, Any]:
         try:
@@ -106,21 +110,59 @@ def _size(name: str, words: str) -> Limit:
 
 
 LIMITS = {
-    "depart_by": Limit("depart_by_s", lambda value, _: parse_clock(value), "9:00", "leave_by"),
-    "max_stops": Limit("max_stops", _count, "40"),
-    "max_distance": Limit(
-        "max_distance_m", lambda value, _: parse_distance(text_of(value)), "120km or 75mi", "max_km max_miles"
+    "depart_by": Limit(
+        "depart_by_s",
+        lambda value, _: parse_clock(value),
+        "9:00",
+        "leave_by",
+        "latest(start|departure)(time)?",
     ),
-    "max_duty": Limit("max_duty_s", _span_s, "8h or 7h30", "max_hours"),
-    "breaks": Limit("breaks", _breaks, "'30min 11:00-12:00' or '45min after 4.5h'", "break"),
+    "max_stops": Limit(
+        "max_stops",
+        _count,
+        "40",
+        pattern=f"{_MAX}(number|num|no)?(of)?{_STOPS}(perroute|perday)?|stops?limit",
+    ),
+    "max_distance": Limit(
+        "max_distance_m",
+        lambda value, _: parse_distance(text_of(value)),
+        "120km or 75mi",
+        "max_km max_miles",
+        pattern=f"{_MAX}(total|route|daily)?(travel|driving)?(distance|dist|mileage)(km|mi|miles)?|distancelimit",
+    ),
+    "max_duty": Limit(
+        "max_duty_s",
+        _span_s,
+        "8h or 7h30",
+        "max_hours",
+        pattern=f"({_MAX}(shift|duty)(time|duration|length)?|{_MAX}(work|working|route|total|tour)?duration"
+        f"|{_MAX}(work|working|route|total|tour)(time|hours)|shift(length|duration))(hours|hrs|minutes|mins?)?",
+    ),
+    "breaks": Limit(
+        "breaks",
+        _breaks,
+        "'30min 11:00-12:00' or '45min after 4.5h'",
+        "break",
+        "(lunch|meal|driver|rest)breaks?|lunch|pause",
+    ),
     "reload": Limit("reload_s", lambda value, mark: 60 * parse_minutes(value, mark), "15min", "reload_time"),
-    "skills": Limit("skills", lambda value, _: labels_of(value), "'cooling; lift'", "skill"),
+    "skills": Limit(
+        "skills", lambda value, _: labels_of(value), "'cooling; lift'", "skill", f"(driver|vehicle)?{SKILLS}"
+    ),
     "mode": Limit("mode", _mode, "drive, truck, bike or walk"),
     "height": _size("height", "vehicle_height höhe hauteur altura altezza hoogte"),
     "width": _size("width", "vehicle_width breite largeur anchura larghezza breedte"),
     "length": _size("length", "vehicle_length länge longueur lunghezza lengte"),
     "weight": _size("weight", "vehicle_weight gross_weight gvw gvwr gesamtgewicht ptac"),
     "avoid": Limit("avoid", lambda value, _: parse_avoid(value), "'tolls, unpaved' or area.geojson"),
-    "cost_per_km": Limit("cost_per_km", _rate("km"), "0.30"),
-    "cost_per_hour": Limit("cost_per_hour", _rate("h|hr|hour"), "25", "cost_per_h cost_per_hr hourly_cost"),
+    "cost_per_km": Limit(
+        "cost_per_km", _rate("km"), "0.30", pattern="costs?(per)?(km|kilomet(er|re)|mile|mi)|(per)?kmcost"
+    ),
+    "cost_per_hour": Limit(
+        "cost_per_hour",
+        _rate("h|hr|hour"),
+        "25",
+        "cost_per_h cost_per_hr hourly_cost",
+        "(per)?hourcost|costsperhour",
+    ),
 }

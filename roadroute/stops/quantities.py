@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable
 from numbers import Real
-from unicodedata import normalize
+from unicodedata import category, normalize
 
 from roadroute.stops.cells import text_of
 
@@ -15,6 +15,7 @@ MINUTES_PER = {
     **dict.fromkeys(["h", "hr", "hrs", "hour", "hours", "std", "stunden", "heures", "horas", "ore"], 60.0),
 }
 _CURRENCY = re.compile(r"[€$£¥]|\b(?:eur|usd|gbp|chf|kr|zł)\b|[.,]-$")
+_OTHER_CURRENCY = re.compile(r"(?<![^\W\d_])(?:euros?|eur|usd|gbp|chf|cad|aud|nzd|dkk|nok|pln|czk|kč|inr)\b")
 _VULGAR = "¼½¾⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
@@ -25,6 +26,12 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
     plain = (text for text in texts if not _THOUSANDS_OR_DECIMALS.fullmatch(text))
     marks = {match[1] for text in plain if (match := re.fullmatch(r"[+-]?\d+([.,])\d+", text))}
     return "?" if len(marks) > 1 else next(iter(marks), None)
+
+
+def names_a_currency(text: str) -> bool:
+    return bool(_CURRENCY.search(text.lower()) or _OTHER_CURRENCY.search(text.lower())) or any(
+        category(letter) == "Sc" for letter in text
+    )
 
 
 def parse_amount(value: object, mark: str | None = None) -> float:

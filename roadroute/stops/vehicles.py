@@ -1,7 +1,6 @@
 """A vehicles file: one row for each vehicle, or for several alike."""
 
 import os
-import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -11,78 +10,26 @@ from typing import Any, Literal
 from roadroute.errors import InputError, listing
 from roadroute.settings import Settings
 from roadroute.settings.roads import AVOIDABLE, Mode
-from roadroute.settings.sizes import DIMENSIONS
 from roadroute.stops.cells import is_blank, text_of
-from roadroute.stops.columns import Columns, match_headers, unused
+from roadroute.stops.columns import Columns
 from roadroute.stops.formats.files import read_grids
 from roadroute.stops.grid import MAX_STOPS, Row
-from roadroute.stops.headers import Lexicon
 from roadroute.stops.limits import LIMITS, BreakSpec, Limit
-from roadroute.stops.loads import BARE, Load, parse_load, unit_key
-from roadroute.stops.quantities import MINUTES_PER, parse_amount
+from roadroute.stops.loads import BARE, Load, parse_load
+from roadroute.stops.quantities import parse_amount
 from roadroute.stops.rows import overflow_fault, table_mark
 from roadroute.stops.stop import Stop, label_of, parse_stop
 from roadroute.stops.table import Table, choose_table
-from roadroute.stops.vocabulary import Meaning, is_clock, is_window, key_of
+from roadroute.stops.vehicle_columns import (
+    LEXICON,
+    SPARSE_LEXICON,
+    capacity_unit,
+    column_warnings,
+    read_limit,
+    vehicle_columns,
+)
 from roadroute.stops.windows import pair_times, parse_ranges
 
-_MEANINGS = (
-    Meaning(
-        "name",
-        "vehicle vehicle_name fahrzeug véhicule vehículo veicolo veículo voertuig pojazd fordon nom "
-        "nombre nome naam",
-        "driver van truck id vehicle_id fahrer chauffeur plate",
-        strict=False,
-    ),
-    Meaning(
-        "depart",
-        "departs departure shift_start start_time abfahrt schichtbeginn",
-        "start from von début salida partenza vertrek",
-        is_clock,
-    ),
-    Meaning(
-        "return_by",
-        "shift_end end_time back_by rückkehr schichtende",
-        "end return until to bis ende fin retour regreso ritorno",
-        is_clock,
-    ),
-    Meaning("shift", "working_hours schicht arbeitszeit turno dienst", "hours horaires horario", is_window),
-    Meaning(
-        "start_address", "start_location startadresse", "start depot from origin address von origen partenza"
-    ),
-    Meaning(
-        "end_address", "end_location zieladresse", "end to finish destination ziel ende arrivée fin destino"
-    ),
-    Meaning("start_lat", "start_latitude", "lat latitude"),
-    Meaning("start_lon", "start_longitude start_lng", "lon lng longitude"),
-    Meaning("end_lat", "end_latitude"),
-    Meaning("end_lon", "end_longitude end_lng"),
-    Meaning(
-        "capacity",
-        "max_load payload kapazität kapazitaet capacité capacidad capacità capacidade capaciteit "
-        "ładowność kapacitet kapasiteetti",
-        "load",
-    ),
-    Meaning(
-        "fixed_cost",
-        "fixed_costs fixkosten coût_fixe coste_fijo costo_fisso custo_fixo vaste_kosten",
-        "cost kosten",
-    ),
-    Meaning("count", "anzahl", "quantity aantal cantidad"),
-)
-_LEXICON = Lexicon(_MEANINGS, anchors=("capacity", "shift", "depart", "return_by", "fixed_cost"))
-# These are known by their exact words alone, so that a file with other columns is read as it always was.
-_LIMIT_KEYS = {key_of(word): name for name, limit in LIMITS.items() for word in (name, *limit.words.split())}
-_SPARSE_LEXICON = replace(_LEXICON, named=("name", "vehicle", "vehicle_name", "driver", *_LIMIT_KEYS))
-_UNITS = (
-    *MINUTES_PER,
-    "km",
-    "mi",
-    "miles",
-    *(u for d in DIMENSIONS.values() for u in d.per_unit if u.isalpha()),
-)
-_UNIT = re.compile(rf"[\W_]+(?:in )?({'|'.join(_UNITS)})\W*$", re.IGNORECASE)
-_CAPACITY_KEYS = next(meaning.spellings for meaning in _MEANINGS if meaning.name == "capacity")
 _OPEN_ENDS = ("anywhere", "any", "open")
 
 
@@ -153,11 +100,11 @@ def read_vehicles(
     InputError
         Naming every row that cannot be read.
     """
-    grids = read_grids(Path(path).expanduser(), encoding, _LEXICON)
-    table = choose_table(grids, _LEXICON, None)
+    grids = read_grids(Path(path).expanduser(), encoding, LEXICON)
+    table = choose_table(grids, LEXICON, None)
     if not table.headed:
-        table = choose_table(grids, _SPARSE_LEXICON, None)
-    columns = _columns(table, path)
+        table = choose_table(grids, SPARSE_LEXICON, None)
+    columns = vehicle_columns(table, path)
     mark = table_mark(table, columns.get("capacity", []) + columns.get("fixed_cost", []))
     vehicles: list[VehicleSpec] = []
     faults = []
@@ -165,7 +112,7 @@ def read_vehicles(
         cells = {meaning: row.cells[found[0]] for meaning, found in columns.items()}
         if len(columns.get("capacity", ())) > 1:
             amounts = {table.header[column]: row.cells[column] for column in columns["capacity"]}
-            cells["capacity"] = {_capacity_unit(h): n for h, n in amounts.items() if not is_blank(n)} or None
+            cells["capacity"] = {capacity_unit(h): n for h, n in amounts.items() if not is_blank(n)} or None
         label = label_of(row.number, text_of(cells.get("name")))
         limits, unread = _limits(table, row, columns)
         if "avoid" in limits:
@@ -185,9 +132,7 @@ def read_vehicles(
         raise InputError(listing(f"Some vehicles in {path} cannot be read:", faults))
     if not vehicles:
         raise InputError(f"{path} has no vehicles.")
-    if ignored := [table.header[c] for c in unused(table, columns) if not table.header[c].startswith("#")]:
-        table.warnings.append(f"These columns are not used: {', '.join(ignored)}.")
-    for warning in table.warnings:
+    for warning in (*table.warnings, *column_warnings(table, columns, strict)):
         warn(f"{Path(path).name}: {warning}")
     return tuple(vehicles)
 
@@ -196,31 +141,6 @@ def _beside(path: Path, avoided: str) -> str:
     """The file of an area is looked for beside the vehicles file first."""
     area = path.parent / avoided
     return str(area) if avoided not in AVOIDABLE and os.path.isfile(area) else avoided  # noqa: PTH113
-
-
-def _columns(table: Table, path: object) -> Columns:
-    if not table.rows:
-        raise InputError(f"{path} has no vehicles.")
-    if not table.headed:
-        raise InputError(f"{path} needs a header, such as: name, start, end, shift, capacity, fixed_cost.")
-    columns: Columns = {}
-    for column, header in enumerate(table.header):
-        spelt = (header, _UNIT.sub("", header), header.replace("/", " per "))
-        name = next((_LIMIT_KEYS[key] for key in map(key_of, spelt) if key in _LIMIT_KEYS), None)
-        name = name or ("breaks" if re.fullmatch(r"break\d", key_of(header)) else None)
-        if name and not header.startswith("#") and (name == "breaks" or name not in columns):
-            columns.setdefault(name, []).append(column)
-    units = {column: unit for column, header in enumerate(table.header) if (unit := _capacity_unit(header))}
-    if len(set(units.values())) == len(units) > 1:
-        columns["capacity"] = list(units)
-    if faults := match_headers(table, _LEXICON, columns, "rename it to '#{header}'"):
-        raise InputError(listing(f"The columns of {path} are not clear:", faults))
-    return columns
-
-
-def _capacity_unit(header: str) -> str | None:
-    match = re.fullmatch(r"(\w[\w ]*?) ?[(\[](.+)[)\]]", header)
-    return unit_key(match[2]) if match and key_of(match[1]) in _CAPACITY_KEYS else None
 
 
 def _limits(table: Table, row: Row, columns: Columns) -> tuple[dict[str, Any], list[str]]:
@@ -232,13 +152,8 @@ def _limits(table: Table, row: Row, columns: Columns) -> tuple[dict[str, Any], l
             header, cell = table.header[column], row.cells[column]
             if is_blank(cell) or (name == "reload" and text_of(cell).lower() in ("no", "never", "false")):
                 continue
-            unit = (
-                _UNIT.search(header) if name in ("max_distance", "max_duty", "reload", *DIMENSIONS) else None
-            )
-            if unit and re.fullmatch(r"[\d.,\s]+([eE][+-]?\d+)?", text_of(cell)):
-                cell = f"{text_of(cell)}{unit[1]}"
             try:
-                read = limit.read(cell, table_mark(table, [column]))[limit.field]
+                read = read_limit(table, column, name, cell)
                 fields[limit.field] = fields[limit.field] + read if limit.field in fields else read
             except ValueError as error:
                 faults.append(f"{header}: {error}")

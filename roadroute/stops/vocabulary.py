@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from roadroute.clock import parse_clock
+from roadroute.clock import DATE, parse_clock
 from roadroute.stops.cells import from_epoch, readable_by, text_of
 from roadroute.stops.positions import find_position, parse_degrees
 from roadroute.stops.quantities import parse_amount, parse_minutes
@@ -22,6 +22,12 @@ def key_of(header: str) -> str:
     return "".join(letter for letter in unicodedata.normalize("NFKD", text) if letter.isalnum())
 
 
+def words_of(header: str) -> str:
+    """A header's words in lower case, without accents or digits: ``tw start`` for ``TWStart1``."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", header)
+    return " ".join(map(key_of, re.findall(r"[^\W\d_]+", spaced)))
+
+
 @dataclass(frozen=True)
 class Meaning:
     """Something that a column can hold. Words are separated by spaces, the likeliest first."""
@@ -33,6 +39,9 @@ class Meaning:
     numbered: bool = False  # opens2 and opens3 hold further values
     strict: bool = True  # a misspelt header, or two columns for it, is an error
     phrase: str = ""  # a pattern that finds it, as loosely, among the words of a longer header
+    # Keys that can mean nothing else. Releases carried these through, so such a column is never refused:
+    # it is read if no other column is and every cell fits, and is otherwise warned of.
+    pattern: str = ""
 
     def is_phrased(self, header: str) -> bool:
         words = " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))).lower()
@@ -59,8 +68,22 @@ def is_window(cell: object) -> bool:
     return readable_by(parse_ranges)(cell) or (is_range(cell) and not re.search(r"[^\W\d]{3}", text_of(cell)))
 
 
+def is_hours(cell: object) -> bool:
+    """Whether the cell is clearly a range of times. 1-4 and 3-5 are as often ranges of something else."""
+    text = text_of(cell).lower()
+    first = re.match(r"\D*(\d\d?)(?:[.h]?[0-5][05])?(?!\d)", re.sub(r"^20[1-4]\d\b", "0", text))  # a year
+    clear = re.search(r"\d:\d\d|\d ?[ap]\.?m\b", text) or (
+        first and int(first[1]) >= 6 and not DATE.search(text)
+    )
+    return bool(clear) and readable_by(parse_ranges)(cell)
+
+
 def is_degrees(cell: object) -> bool:
     return readable_by(parse_degrees)(cell) and abs(parse_degrees(cell)) <= 180
+
+
+def is_coordinate(cell: object) -> bool:
+    return is_degrees(cell) and bool(re.search(r"[.,°]", text_of(cell)))
 
 
 def is_position(cell: object) -> bool:
@@ -106,6 +129,35 @@ _SERVICE = """service_time service_duration stop_duration dwell dwell_time time_
     aufenthalt verweildauer temps_de_service tiempo_de_servicio tempo_di_servizio tempo_de_serviço servicetijd
     czas_obsługi servicetid palveluaika"""
 
+# The parts from which planners and dispatchers build their headers, with their abbreviations.
+FROM = "(from|starts?|begins?|opens?|opening)"
+UNTIL = "(to|until|till?|ends?|finish|closes?|closing)"
+_DELIVERY = "(deliver|delivery|deliv|delv|del|dlv|dlvy|dlvry|drop|dropoff)"
+_CALL = f"({_DELIVERY}|arrive|arrival|arr|visit|service|svc|appointment|appt|receiving)"
+_ASKED = "(requested|required|req|reqd|promised|must|mustbe)?"
+_SPAN = f"{_CALL}?(tw|(time)?(window|wndw|win|slot|frame)|timerange)s?"
+_ARRIVE = f"({_DELIVERY}|arrive|arrival|arr|visit|serve|service|complete)"
+_PLACE = "(location|loc|position|pos|coord|coords|coordinate|gps|geo)"
+_OPENS_PATTERN = (
+    f"{_SPAN}({FROM}|earliest|early|min)(time)?|(start|begin|from)(of)?(timewindow|tw|window)"
+    f"|{_ASKED}{_ARRIVE}(time)?(after|from|notbefore|noearlierthan|earliest)(time)?|noearlierthan"
+    f"|{_DELIVERY}(time|hours){FROM}|earliest({_CALL}|start)(time)?|(opening|receiving|business)hours{FROM}"
+    "|(an)?liefer(n|ung|zeit|fenster)(ab|von)|zeitfenster(von|ab|beginn|start)"
+)
+_CLOSES_PATTERN = (
+    f"{_SPAN}({UNTIL}|latest|late|max)(time)?|(end|to)(of)?(timewindow|tw|window)"
+    f"|{_ASKED}{_ARRIVE}(time)?(by|before|until|till?|notafter|nolaterthan|latest|deadline)(time)?"
+    f"|nolaterthan|(due|needed|need|required)(by|before)(time)?|{_DELIVERY}(time|hours){UNTIL}"
+    f"|latest({_CALL}|start)(time)?|(opening|receiving|business)hours{UNTIL}"
+    "|(mustbe|tobe)delivered(by|before)|(delivery|del)to|(an)?liefer(n|ung|zeit|fenster)bis|zeitfenster(bis|ende)"
+)
+_SERVICE_PATTERN = (
+    "(est|estimated|planned)?((stop|visit|job|task|service|svc|srv|unload|unloading|onsite)"
+    "(duration|dur|minutes|mins?)|(svc|srv|serv|service|unload|unloading|onsite)time(minutes|mins?)?"
+    "|(time|minutes|mins)(at|on|per)(site|stop|location|door|customer))|(ent|ab)lade(zeit|dauer)"
+)
+SKILLS = "(skills?|skillset|specialty(names?)?|specialties)"
+
 STOP_MEANINGS = (
     Meaning(
         "lat",
@@ -114,6 +166,7 @@ STOP_MEANINGS = (
         "y breite y_coord point_y ycoord",
         is_degrees,
         phrase=r"\blat(itude)?\b",
+        pattern=f"{_PLACE}y|y{_PLACE}",
     ),
     Meaning(
         "lon",
@@ -122,6 +175,7 @@ STOP_MEANINGS = (
         "x länge x_coord point_x xcoord",
         is_degrees,
         phrase=r"\b(lon|lng|long$|longitude)\b",
+        pattern=f"{_PLACE}x|x{_PLACE}",
     ),
     Meaning(
         "position",
@@ -160,6 +214,7 @@ STOP_MEANINGS = (
         "delivery_window_start delivery_from earliest_delivery_time earliest_attempt_time slot_start",
         _is_moment,
         True,
+        pattern=_OPENS_PATTERN,
     ),
     Meaning(
         "closes",
@@ -169,6 +224,7 @@ STOP_MEANINGS = (
         "delivery_window_end delivery_until latest_delivery_time latest_attempt_time slot_end",
         _is_moment,
         True,
+        pattern=_CLOSES_PATTERN,
     ),
     Meaning(
         "window",
@@ -177,6 +233,7 @@ STOP_MEANINGS = (
         "horaires horario orario openingstijden godziny öppettider",
         is_window,
         True,
+        pattern=f"{_ASKED}{_SPAN}|({_DELIVERY}|receiving)hours|(an)?lieferzeitfenster",
     ),
     Meaning(
         "service",
@@ -184,6 +241,7 @@ STOP_MEANINGS = (
         "duration minutes stop_time dauer durée duración durata duração duur kesto servicio servizio serviço "
         "time_at_stop estimated_time_at_stop",
         readable_by(parse_minutes),
+        pattern=_SERVICE_PATTERN,
     ),
     Meaning(
         "prize",
@@ -212,10 +270,15 @@ STOP_MEANINGS = (
     ),
 )
 
-# Columns of the working day. They are looked for last, by these very words, and read only when in force.
+# Columns of the working day. They are looked for last, and read only when in force.
 DAY_MEANINGS = (
     Meaning("priority", "prio priorität priorité prioridad priorità prioridade prioriteit priorytet"),
-    Meaning("needs", "required_skills skills"),
+    Meaning(
+        "needs",
+        "required_skills skills",
+        pattern=f"(req|reqd|rqd|required|requires|needed|needs)?(driver|vehicle|job)?{SKILLS}"
+        "(req|reqd|rqd|required|requirements?|needed)?",
+    ),
     Meaning("vehicle", "fahrzeug véhicule vehículo veicolo veículo voertuig pojazd"),
     Meaning("collect", ""),
     Meaning("deliver_to", ""),
