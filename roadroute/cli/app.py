@@ -6,19 +6,21 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from roadroute.app.days import data_folder
-from roadroute.app.office import Office
-from roadroute.app.server import HOST, listen, serve
-from roadroute.app.terms import Terms
 from roadroute.cli.invocation import read_flags
 from roadroute.cli.streams import echo
-from roadroute.loading import open_streets
 from roadroute.progress import silent
 from roadroute.settings import gather
 
 
 def run_app(place: str | None, stops: str | None, port: int, show: bool, flags: dict[str, Any]) -> None:
-    call = read_flags({**flags, "json": False})
+    call = read_flags({**flags, "json": False})  # bad settings are refused before the slow imports
+
+    from roadroute.app.days import data_folder
+    from roadroute.app.office import Office
+    from roadroute.app.server import HOST, listen, serve
+    from roadroute.app.terms import Terms
+    from roadroute.loading import open_streets
+
     streets = None if place is None else open_streets(place, call.settings, silent)
     terms = Terms(data_folder(), gather(call.options), *((streets.name, streets.path) if streets else ()))
     with listen(port) as listener:
