@@ -43,9 +43,9 @@ def answer_request(
         slack = None
     else:
         usual = min(_LEAST_S + _S_PER_TASK * len(request.tasks), _MOST_S)
-        limit = settings.time_limit if limited else usual
+        run = Run(settings.time_limit if limited else usual, settings.solver)
         try:
-            plan, slack = _plan(request, travel, limit, settings.solver, warnings)
+            plan, slack = _plan(request, travel, run, warnings)
         except MemoryError:
             raise InputError("The request is too large for the memory that there is.") from None
     moments.append(time.monotonic())
@@ -61,13 +61,10 @@ def answer_request(
     return answer | ({"warnings": list(dict.fromkeys(warnings))} if warnings else {})
 
 
-def _plan(
-    request: Request, travel: Travel, limit: float, solver: str, warnings: list[str]
-) -> tuple[_Plan, float | None]:
+def _plan(request: Request, travel: Travel, run: Run, warnings: list[str]) -> tuple[_Plan, float | None]:
     """The steps of each vehicle that is used, and by how much their cost may exceed the least."""
     stated = formulate(request, travel)
     given = audit_steps(request, stated.problem)
-    run = Run(limit, solver)
     replays, slack = _solve(stated.problem, given, run)
     warnings += [*stated.warnings, *run.flags.warnings]
     plan = [(request.vehicles[done.route.vehicle], list(_steps(request, done))) for done in replays]

@@ -292,6 +292,18 @@ def test_vroom(client):
         assert (refused.status_code, refused.json()["code"]) == (400, 2)
 
 
+def test_openrouteservice_s_client_is_answered(client):
+    ends = {"pickup": {"id": 1, "location_index": 1}, "delivery": {"id": 2, "location_index": 0}}
+    request = {
+        "vehicles": [{"id": 0, "profile": "driving-car", "start_index": 0}],
+        "shipments": [ends | {"amount": None, "skills": None, "priority": None}],
+        "matrix": [[0, 5], [6, 0]],
+        "options": {"g": None, "c": None, "l": None},
+    }
+    answer = client.post("/optimization?", json=request, headers={"Authorization": "any key"}).json()
+    assert (answer["code"], answer["summary"]["cost"], len(answer["warnings"])) == (0, 11, 1)
+
+
 @pytest.fixture
 def start(maps, monkeypatch):
     monkeypatch.setenv("ROADROUTE_CACHE_DIR", str(maps))
