@@ -174,6 +174,14 @@ class StandIn:
     def _addresses(self, query):
         """What the query's filters on tags select, with the shapes that stand in for its centres."""
         pattern = re.search(r'~("(?:[^"\\]|\\.)*"),i\]', query)
+        if codes := re.search(r'"addr:postcode"~"([^"]*)"', query):
+            return self._only(
+                {
+                    (item["type"], item["id"])
+                    for item in self.elements
+                    if re.search(codes[1], item.get("tags", {}).get("addr:postcode", ""))
+                }
+            )
         if not pattern and "out tags" not in query:
             return self.elements
         keys = re.search(r'\[~"([^"]+)"', query)
@@ -193,6 +201,9 @@ class StandIn:
         }
         if "associatedStreet" in query:
             found |= self._along_streets(values, found)
+        return self._only(found)
+
+    def _only(self, found):
         return [
             item if (item["type"], item["id"]) in found else {**item, "tags": {}} for item in self.elements
         ]

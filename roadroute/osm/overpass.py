@@ -109,6 +109,12 @@ class Overpass:
         kinds = "".join(f'nwr["{key}"]{wanted}' for key in ("name", "addr:housenumber"))
         return self._ask("the list's named places", f"({kinds});out bb;")
 
+    def postcodes(self, codes: Collection[str]) -> list[Element]:
+        """A few objects for each postcode that these regular expressions find, to show where it is."""
+        every = f'nwr["addr:postcode"~{_quoted("|".join(sorted(codes)))}]{_BOX}->.coded;'
+        each = "".join(f'nwr.coded["addr:postcode"~{_quoted(code)}];out bb 40;' for code in sorted(codes))
+        return self._ask("the list's postcodes", every + each)
+
     def scenery(self, values: Mapping[str, Collection[str]]) -> list[Element]:
         """Whatever has one of these values for its key, with its shape. A wide box gets no small plots."""
         wanted = []
