@@ -87,7 +87,7 @@ class _Reader:
         chosen = {meaning: header for meaning, header in self._taken.items() if meaning not in force.named}
         read = {*self._list.columns.values(), *self._taken.values()}
         spare = {
-            header: [cell for stop in stops if not is_blank(cell := stop.source.get(header))]
+            header: [stop.source.get(header) for stop in stops]
             for header in self._list.spare
             if header not in read and not any(repr(header) in warning for warning in given)
         }

@@ -13,6 +13,9 @@ from roadroute.stops.grid import Grid, Row, name_rows
 from roadroute.stops.headers import Lexicon
 
 _TOTAL = re.compile(r"(grand )?(total[e]?|totaal|sum(me|a)?|gesamt|razem):?", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[]?(?:[$€£%°]|h+:mm|eur|usd|chf|kg|t|lbs?|m[3³]?|km|mi|l|min|h|s|pcs)[)\]]?", re.IGNORECASE
+)
 
 
 @dataclass
@@ -58,6 +61,11 @@ def _table(grid: Grid, lexicon: Lexicon) -> Table:
         if full:
             warnings.append(f"Took {name_rows(full)}, above the header, for a title.")
         rows = [row for row in rows[at + 1 :] if [text_of(cell) for cell in row.cells] != header]
+        if len(rows) > 1 and _gives_units(rows[0]):
+            warnings.append(
+                f"Took row {rows[0].number} for the units of the columns, which are not converted."
+            )
+            rows = rows[1:]
     if _ends_in_a_total(rows):
         warnings.append(f"Took row {rows[-1].number} for a total of the rows above.")
         rows = rows[:-1]
@@ -70,6 +78,12 @@ def _table(grid: Grid, lexicon: Lexicon) -> Table:
         width -= 1
     rows = [Row(row.number, [*row.cells, *[None] * width][: max(width, _extent(row))]) for row in rows]
     return Table(_unique(header or [], width), rows, header is not None, grid.separator, grid.fixed, warnings)
+
+
+def _gives_units(row: Row) -> bool:
+    """Such a row would pass for a vehicle with no name and no limit."""
+    texts = [text_of(cell) for cell in row.cells if not is_blank(cell)]
+    return bool(texts) and is_blank(row.cells[0]) and all(map(_UNIT.fullmatch, texts))
 
 
 def _ends_in_a_total(rows: list[Row]) -> bool:

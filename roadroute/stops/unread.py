@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TypeVar
 
 from roadroute.clock import DATE, parse_clock
-from roadroute.stops.cells import labels_of, readable_by, text_of
+from roadroute.stops.cells import is_blank, labels_of, readable_by, text_of
 from roadroute.stops.columns import OTHER, Columns, column_flag, unused
 from roadroute.stops.headers import is_patterned, split_header
 from roadroute.stops.loads import BARE, COMMON_UNITS, closeness, parse_load
@@ -95,7 +95,7 @@ def warn_of_unread(table: Table, columns: Columns) -> None:
     read = {name: [table.header[column] for column in found] for name, found in columns.items()}
     timed = [_clocks(table, column) for name in _TIMES for column in columns.get(name, ())]
     for column in unused(table, columns):
-        header, cells = table.header[column], table.values(column)
+        header, cells = table.header[column], _filled([row.cells[column] for row in table.rows])
         if not table.headed and cells:
             table.warnings.append(f"With no header, {header} is not used; add a header or pass --column.")
         elif (
@@ -118,13 +118,13 @@ def unread_in_force(
     units: Sequence[str],
     ranked: bool,
 ) -> list[str]:
-    """Those that would count with these vehicles. ``spare`` has the filled cells under each free header."""
+    """Those that would count with these vehicles. ``spare`` has the cells under each free header."""
     warnings = []
     taken = {name: [header] for name, header in read.items()}
     for header, cells in spare.items():
-        if not cells or header.startswith("#"):
+        sample, cure = _filled(cells), ""
+        if not sample or header.startswith("#"):
             continue
-        sample, cure = _sample(cells), ""
         if key_of(header) in map(key_of, skills) and any(text_of(cell).lower() in _YES for cell in sample):
             cure = f"It is called like a skill. For it to count, write {header!r} in a column called needs"
         elif skills and _holds_skills(header, sample, skills):
@@ -162,6 +162,11 @@ def _sample(cells: Sequence[_Item]) -> Sequence[_Item]:
     return cells[:: len(cells) // _SAMPLE + 1]
 
 
+def _filled(cells: Cells) -> Cells:
+    given = [cell for cell in cells if cell is not None and (not isinstance(cell, str) or cell.strip(" -"))]
+    return [cell for cell in _sample(given) if not is_blank(cell)]
+
+
 def _half(cells: Cells, test: Callable[[object], object]) -> bool:
     return 2 * sum(bool(test(cell)) for cell in cells) >= len(cells)
 
@@ -174,11 +179,11 @@ def _is_no_rule(table: Table, header: str, cells: Cells) -> bool:
         "time",
         "desc",
     ):  # when a GPS recorded a point, or a plan reaches it
-        return not _half(_sample(cells), is_hours)
+        return not _half(cells, is_hours)
     own = ("arrive", "start", "leave", "waitmin", "latemin", "legmin")
     if key_of(header).removeprefix("plan") in own:
         return {"arrive", "leave"} <= {key_of(other).removeprefix("plan") for other in table.header}
-    return _says(header, _RECORD) and not _says(header, _DEMANDED) and not _half(_sample(cells), _is_span)
+    return _says(header, _RECORD) and not _says(header, _DEMANDED) and not _half(cells, _is_span)
 
 
 def _clocks(table: Table, column: int) -> list[object]:
@@ -188,7 +193,7 @@ def _clocks(table: Table, column: int) -> list[object]:
 
 def _resembled(header: str, cells: Cells, columns: Columns) -> list[str]:
     """The meanings that the column may have, if it looks like a rule."""
-    cells, key = _sample(cells), split_header(header)[0]
+    key = split_header(header)[0]
     called = [
         name
         for name in (*_TIMES, "service", "prize", "demand")
@@ -262,7 +267,7 @@ def _misfit(meanings: Sequence[str], cells: Cells) -> str:
     if meanings[0] not in (*_TIMES, "service"):
         return ""
     fits = readable_by(parse_ranges) if meanings[0] == "window" else _MEANINGS[meanings[0]].fits
-    odd = next((text_of(cell) for cell in _sample(cells) if not fits(cell)), None)
+    odd = next((text_of(cell) for cell in cells if not fits(cell)), None)
     return f"It has {odd[:40]!r}, which is not clearly a time. " if odd else ""
 
 

@@ -135,20 +135,20 @@ UNTIL = "(to|until|till?|ends?|finish|closes?|closing)"
 _DELIVERY = "(deliver|delivery|deliv|delv|del|dlv|dlvy|dlvry|drop|dropoff)"
 _CALL = f"({_DELIVERY}|arrive|arrival|arr|visit|service|svc|appointment|appt|receiving)"
 _ASKED = "(requested|required|req|reqd|promised|must|mustbe)?"
-_SPAN = f"{_CALL}?(tw|(time)?(window|wndw|win|slot|frame)|timerange)s?"
+_SPAN = f"({_CALL}?(tw|(time)?(window|wndw|slot)|time(win|frame|range))s?|{_DELIVERY}win)"
 _ARRIVE = f"({_DELIVERY}|arrive|arrival|arr|visit|serve|service|complete)"
 _PLACE = "(location|loc|position|pos|coord|coords|coordinate|gps|geo)"
 _OPENS_PATTERN = (
     f"{_SPAN}({FROM}|earliest|early|min)(time)?|(start|begin|from)(of)?(timewindow|tw|window)"
     f"|{_ASKED}{_ARRIVE}(time)?(after|from|notbefore|noearlierthan|earliest)(time)?|noearlierthan"
-    f"|{_DELIVERY}(time|hours){FROM}|earliest({_CALL}|start)(time)?|(opening|receiving|business)hours{FROM}"
+    f"|{_DELIVERY}(time|hours){FROM}|earliest({_DELIVERY}|arrival|arr|(service)?start)(time)?|(opening|receiving|business)hours{FROM}"
     "|(an)?liefer(n|ung|zeit|fenster)(ab|von)|zeitfenster(von|ab|beginn|start)"
 )
 _CLOSES_PATTERN = (
     f"{_SPAN}({UNTIL}|latest|late|max)(time)?|(end|to)(of)?(timewindow|tw|window)"
     f"|{_ASKED}{_ARRIVE}(time)?(by|before|until|till?|notafter|nolaterthan|latest|deadline)(time)?"
     f"|nolaterthan|(due|needed|need|required)(by|before)(time)?|{_DELIVERY}(time|hours){UNTIL}"
-    f"|latest({_CALL}|start)(time)?|(opening|receiving|business)hours{UNTIL}"
+    f"|latest({_DELIVERY}|arrival|arr|(service)?start)(time)?|(opening|receiving|business)hours{UNTIL}"
     "|(mustbe|tobe)delivered(by|before)|(delivery|del)to|(an)?liefer(n|ung|zeit|fenster)bis|zeitfenster(bis|ende)"
 )
 _SERVICE_PATTERN = (
@@ -156,7 +156,7 @@ _SERVICE_PATTERN = (
     "(duration|dur|minutes|mins?)|(svc|srv|serv|service|unload|unloading|onsite)time(minutes|mins?)?"
     "|(time|minutes|mins)(at|on|per)(site|stop|location|door|customer))|(ent|ab)lade(zeit|dauer)"
 )
-SKILLS = "(skills?|skillset|specialty(names?)?|specialties)"
+SKILLS = "(skills?|skillset|specialtynames?)"
 
 STOP_MEANINGS = (
     Meaning(

@@ -217,6 +217,13 @@ def test_the_van_with_the_skill_is_sent(header):
     assert ([(r.name, r.depart) for r in plan.routes], plan.warnings) == ([("Van 2", "07:00:00")], ())
 
 
+@pytest.mark.parametrize(
+    ("header", "cell"), [("Specialty", "cardiology"), ("Latest visit", "2027-01-04 9:10")]
+)
+def test_an_everyday_column_gets_no_new_meaning(header, cell):
+    assert header not in request({header: cell}, VANS).columns.values()
+
+
 def test_a_second_column_of_skills_is_warned_of_and_can_be_joined():
     cells = {"Skills": "gas", "Kit": "Lift", "demand": 1}
     (warning,) = request(cells, VANS, **DAY).warnings
@@ -275,6 +282,11 @@ def test_a_vehicles_column_in_doubt_is_warned_of_with_its_cure(header, cell, cur
     assert vehicles == (VehicleSpec("A"),)
     assert cure in warning
     assert fleet(f"name,#{header}\nA,{cell}\n") == (vehicles, [])
+
+
+def test_a_row_of_units_is_no_vehicle():
+    vehicles, (warning,) = fleet("name,capacity,startup_cost\n,(kg),$\nA,700,15\n")
+    assert (vehicles, "row 2" in warning) == ((VehicleSpec("A", capacity=700, fixed_cost=15),), True)
 
 
 def test_a_weight_in_the_vehicles_file_may_be_the_loads():
