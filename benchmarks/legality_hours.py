@@ -49,6 +49,10 @@ WAY_TAGS = [
     {"oneway:conditional": "-1 @ (Mo-Fr 09:30-15:00)"},
     {"maxspeed:conditional": "10 @ (Mo-Fr 07:30-16:30)"},
     {"highway": "pedestrian", "motor_vehicle:conditional": "delivery @ (Mo-Sa 06:00-11:00)"},
+    {"vehicle:conditional": "no @ (axles>2); no @ hazmat"},
+    {"motor_vehicle:conditional": "no @ trailer; no @ snow"},
+    {"access:conditional": "no @ (2024 Mar-2024 Jun)", "maxspeed:conditional": "10 @ wet"},
+    {"access:conditional": "no @ (2026 Nov-2027 Mar)"},
 ]
 
 

@@ -49,10 +49,18 @@ def in_force(tags: Mapping[str, str], moment: dt.datetime, size: Size) -> dict[s
 
 def is_met(term: str, moment: dt.datetime, size: Size) -> bool:
     """Raises ValueError on what it cannot read, so that nothing goes unchecked."""
-    if term in ("destination", "delivery", "wet"):  # it rains on every replay
+    if term in ("destination", "delivery", "dry"):
         return True
+    if term in ("wet", "snow", "hazmat"):  # every replay is on a dry day, with harmless goods
+        return False
+    is_lorry = size.get("weight", 0) > 3.5  # the replay's lorry has three axles, and tows
+    if term == "trailer":
+        return is_lorry
+    if match := re.fullmatch(r"(\d{4} \w{3})-(\d{4} \w{3})", term):
+        first, last = (dt.datetime.strptime(month, "%Y %b") for month in match.groups())
+        return first <= dt.datetime(moment.year, moment.month, 1) <= last
     if match := re.fullmatch(r"(\w+) ?([<>]) ?(.+)", term):
-        own, limit = size.get(match[1], 0), amount(match[3])
+        own, limit = {**size, "axles": 2 + is_lorry}.get(match[1], 0), amount(match[3])
         return own > limit if match[2] == ">" else own < limit
     return any(_is_within(rule.strip(), moment) for rule in term.split(";"))
 

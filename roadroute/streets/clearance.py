@@ -37,12 +37,17 @@ def misfit(tags: Tags, direction: str, settings: RoadSettings) -> Misfit | None:
     return next(_misfits(tags, direction, settings), None)
 
 
+def axle_load_t(weight_t: float) -> float:
+    """What the heaviest axle is taken to carry."""
+    return min(_AXLE_SHARE * weight_t, _MOST_AXLE_T)
+
+
 def _misfits(tags: Tags, direction: str, settings: RoadSettings) -> Iterator[Misfit]:
     classes = (":hgv", ":goods", "") if settings.mode == "truck" else ("",)
     for dimension, size in settings.size.items():
         vehicle = DIMENSIONS[dimension].phrase.format(size)
         for base in _KEYS[dimension]:
-            amount = min(_AXLE_SHARE * size, _MOST_AXLE_T) if base == "maxaxleload" else size
+            amount = axle_load_t(size) if base == "maxaxleload" else size
             keys = [f"{base}{who}{way}" for who in classes for way in (f":{direction}", "")]
             key = next((key for key in keys if key in tags), None)
             if key and amount > _limit(tags[key], dimension):

@@ -4,17 +4,15 @@ A tag that may take several values in those hours gets them all, merged, and the
 an empty one stands for the tag being absent.
 """
 
-import operator
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from roadroute.osm.data import MERGED, MapData, Tags
 from roadroute.settings.roads import RoadSettings
-from roadroute.settings.sizes import DIMENSIONS
 from roadroute.streets.access import VEHICLES, Access, node_access
+from roadroute.streets.circumstances import applies, is_circumstance
 from roadroute.streets.hours import Holds, Period, Position, holds
 from roadroute.streets.way_rules import unmerged, way_rules
 
@@ -22,8 +20,9 @@ _SUFFIX = ":conditional"
 _RULE = re.compile(r"(?:^|;|(?<=\)) ?,)\s*((?:[a-z_]+ ?; ?)*[^;()@]*?)\s*@")
 _BETWEEN_WAYS = re.compile(r"(?<!\|)\|(?!\|)")  # of a merged edge; two bars belong to opening hours
 _PURPOSES = {"destination", "delivery", "deliveries", "loading", "customers"}
-_COMPARISON = re.compile(r"(?:max)?([a-z]+?)(?:rating)? ?(<=|>=|<|>|=) ?(.+)")
-_OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq}
+_BETWEEN_ITEMS = re.compile(
+    r"( ?(?:[;/]|,(?!\d+(?: ?[a-z]+)?(?:$|[;,]))|\bOR\b) ?)", re.IGNORECASE
+)  # not in 7,5 t
 _ANY_VEHICLE = {"goods"} | {vehicle for vehicles in VEHICLES.values() for vehicle in vehicles}
 
 
@@ -43,8 +42,9 @@ class Timetable(NamedTuple):
         tag_sets = (*data.tag_sets, *(_modernised(rule.tags) for rule in data.restrictions))
         tags = {tag for each in tag_sets for tag in each.items() if tag[0].endswith(_SUFFIX)}
         terms = {(key, term) for key, text in tags for rule in _rules(text) for term in rule.terms}
+        items = {(key, item) for key, term in terms for item in _items(term)}
         west, south, east, north = data.bounds
-        return cls(sorted(terms), ((south + north) / 2, (west + east) / 2))
+        return cls(sorted(items), ((south + north) / 2, (west + east) / 2))
 
     def verdicts(self, settings: RoadSettings, period: Period) -> str:
         """A text that is the same for all periods that give the same network."""
@@ -59,10 +59,15 @@ def resolved(data: MapData, settings: RoadSettings, period: Period) -> MapData:
         return data
 
     def plain(tags: Tags, for_a_stop: Holds = Holds.MAYBE) -> Tags:
+        def verdict(item: str) -> Holds:
+            if _is_time(item):
+                return holds(item, period, timetable.position)
+            return for_a_stop if _is_purpose(item) else applies(item, settings)
+
         def judge(term: str) -> Holds:
-            if _is_time(term):
-                return holds(term, period, timetable.position)
-            return for_a_stop if _is_purpose(term) else _fits(term, settings)
+            # Mappers write a list both for "any of these" and for "all of these".
+            verdicts = set(map(verdict, _items(term)))
+            return verdicts.pop() if len(verdicts) == 1 else Holds.MAYBE
 
         timed = {key.removesuffix(_SUFFIX): text for key, text in tags.items() if key.endswith(_SUFFIX)}
         values = {
@@ -101,7 +106,7 @@ def _rules(text: str) -> Iterator[_Rule]:
         if not pieces:  # it does not say when
             yield _Rule(part.partition("@")[0].strip(), ("",))
         for value, condition in zip(pieces[::2], pieces[1::2], strict=True):
-            terms = re.split(r"\bAND\b", condition, flags=re.IGNORECASE)
+            terms = re.split(r"\bAND\b|&&", condition, flags=re.IGNORECASE)
             yield _Rule(value, tuple(term.strip("(); ") for term in terms))
 
 
@@ -114,21 +119,20 @@ def _is_purpose(term: str) -> bool:
     return not _PURPOSES.isdisjoint(re.split(r" ?[;,] ?", term.lower()))
 
 
-def _is_time(term: str) -> bool:
-    """Anything else, such as ``wet``, is taken for hours that cannot be read."""
-    return not _is_purpose(term) and not _COMPARISON.fullmatch(term.lower())
+def _is_time(item: str) -> bool:
+    """Anything else, such as ``market days``, is taken for hours that cannot be read."""
+    return not _is_purpose(item) and not is_circumstance(item)
 
 
-def _fits(term: str, settings: RoadSettings) -> Holds:
-    """Whether the vehicle meets a condition such as ``weight>7.5``."""
-    name, sign, written = _COMPARISON.findall(term.lower())[0]
-    with suppress(KeyError, ValueError):
-        # A walker or a bicycle is smaller than any limit.
-        met = _OPERATORS[sign](settings.size.get(name, 0.0), DIMENSIONS[name].amount(written))
-        return Holds.ALWAYS if met else Holds.NEVER
-    if name == "axleload" and sign.startswith(">") and not _fits(f"weight{sign}{written}", settings):
-        return Holds.NEVER
-    return Holds.MAYBE
+def _items(term: str) -> list[str]:
+    """The conditions of a list such as ``snow; ice; Nov-Mar``. Its hours stay together, as one."""
+    pieces = ["", *_BETWEEN_ITEMS.split(term)]
+    pairs = [(mark, piece.strip("() ")) for mark, piece in zip(pieces[::2], pieces[1::2], strict=True)]
+    own = [piece for _, piece in pairs if is_circumstance(piece)]
+    if not own or _is_purpose(term):
+        return [term]
+    hours = [part for pair in pairs if pair[1] and pair[1] not in own for part in pair]
+    return [*own, "".join(hours[1:])] if hours else own
 
 
 def _with_exemption(through: Tags, local: Tags, settings: RoadSettings) -> Tags:
@@ -146,15 +150,15 @@ def _with_exemption(through: Tags, local: Tags, settings: RoadSettings) -> Tags:
 
 
 def _modernised(tags: Tags) -> Tags:
-    """A restriction's ``day_on``, ``hour_on`` and ``time``, as a condition."""
+    """A restriction's ``date_on``, ``day_on``, ``hour_on`` and ``time``, as a condition."""
     spans = []
-    for unit in ("day", "hour"):
+    for unit in ("date", "day", "hour"):
         ons, offs = (tags.get(f"{unit}_{end}", "").split(";") for end in ("on", "off"))
         if len(ons) != len(offs):
             return tags
         spans.append(",".join(f"{on.strip()}-{off.strip()}" for on, off in zip(ons, offs, strict=True)))
-    days, hours = ("" if span == "-" else span for span in spans)
-    when = f"{days} {hours or tags.get('time', '').replace(';', ',')}".strip()
+    dates, days, hours = ("" if span == "-" else span for span in spans)
+    when = f"{dates} {days} {hours or tags.get('time', '').replace(';', ',')}".strip()
     signs = [key for key in tags if key.startswith("restriction") and not key.endswith(_SUFFIX)]
     if not when or any(key + _SUFFIX in tags for key in signs):
         return tags

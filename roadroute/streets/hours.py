@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roadroute.clock import DAY_S
+from roadroute.streets.dates import MONTH, WHOLE_SPAN, season_readings, with_plain_dates
 
 Position = tuple[float, float]  # lat, lon
 
@@ -31,24 +32,24 @@ class Period(NamedTuple):
 
 _DAY = "Mo|Tu|We|Th|Fr|Sa|Su"
 _DAY_ENDINGS = "(?<=[ou])n|es?|d|dnes|u|urs?|i|(?<=a)t|tur"
-_MONTH = "Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
 _BY_SUN = re.compile("sunrise|sunset|dawn|dusk", re.IGNORECASE)
-_BY_SEASON = re.compile(rf"{_MONTH}|week|easter|\d{{4}}|\[|{_BY_SUN.pattern}", re.IGNORECASE)
+_BY_SEASON = re.compile(rf"{MONTH}|week|easter|\d{{4}}|\[|{_BY_SUN.pattern}", re.IGNORECASE)
 _TIME = r"(\d\d?)(?:[:.h](\d\d)(?::00)?)?(?: ?(am|pm|h))?"
 _RANGE = re.compile(rf"(?<![\w:.\[]){_TIME}-{_TIME}(?![\w:.\]])", re.IGNORECASE)
-_OF_DATES = re.compile(rf"(?:{_MONTH}|week) ?(?:\d\d?(?:-\d\d?)?, ?)*$", re.IGNORECASE)
+_OF_DATES = re.compile(rf"(?:{MONTH}|week) ?(?:\d\d?(?:-\d\d?)?, ?)*$", re.IGNORECASE)
 
 
 @functools.lru_cache(maxsize=4096)
 def holds(text: str, period: Period, position: Position) -> Holds:
     """Hours that cannot be read, or that can be read in ways that disagree, may hold."""
-    verdicts = {_holds(reading, period, position) for reading in _readings(_tidied(text))}
+    readings = (each for dated in season_readings(_tidied(text), position[0]) for each in _readings(dated))
+    verdicts = {_holds(reading, period, position) for reading in readings}
     return verdicts.pop() if len(verdicts) == 1 else Holds.MAYBE
 
 
 def _tidied(text: str) -> str:
     """Mend the usual slips, such as ``Mon-Fri 7-9,Sat 8.30-10h``."""
-    text = re.sub(" ?[-–—] ?| to ", "-", " ".join(text.split()))
+    text = with_plain_dates(re.sub(" ?[-–—] ?| to ", "-", " ".join(text.split())))
     text = re.sub(rf"\b({_DAY})(?:{_DAY_ENDINGS})?(?:day)?\b\.?:?", r"\1", text, flags=re.I)
     text = re.sub(r"(?<![\d:-])24 ?h\b", "00:00-24:00", text)
     text = re.sub(r"\b([01]\d|2[0-4])([0-5]\d)-([01]\d|2[0-4])([0-5]\d)\b", _unless_years, text)
@@ -90,7 +91,10 @@ def _holds(text: str, period: Period, position: Position) -> Holds:
     try:
         hours = OpeningHours(text, auto_country=holidays, **where)
     except ParserError:
-        return Holds.MAYBE
+        # Whatever follows a span of dates can only narrow it.
+        span = WHOLE_SPAN.match(text)
+        narrowed = span and span[0] != text and not re.search(rf"[;|]|{MONTH}|^,", text[span.end() :])
+        return min(_holds(span[0], period, position), Holds.MAYBE) if span and narrowed else Holds.MAYBE
     first = dt.datetime.combine(period.date or dt.date.today(), dt.time())
     days = np.arange(1 if period.date else 366 if _BY_SEASON.search(text) else 7)
     days = days if period.date else days[(first.weekday() + days) % 7 < 5]

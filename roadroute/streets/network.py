@@ -23,7 +23,7 @@ from roadroute.streets.restrictions import forbidden_runs
 from roadroute.streets.segments import Layout, lay_out
 from roadroute.streets.turns import Turns, legal_turns
 
-FORMAT = 7  # goes up with any change to the arrays or to the rules, so that cached networks are built again
+FORMAT = 8  # goes up with any change to the arrays or to the rules, so that cached networks are built again
 _SNAP_SETTINGS = {"curb", "warn_snap_m", "max_snap_m"}
 
 
