@@ -7,12 +7,13 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from roadroute.osm.firms import FIRM_ENDS, FRENCH_STREET, has_house, may_be_postcode, number_comes_first
 from roadroute.osm.gazetteer import Gazetteer
 from roadroute.osm.house_numbers import NUMBER, HouseNumber
 from roadroute.osm.spelling import WORD, fold, key_of, name_key, qualifies_street, starts_name, words
 from roadroute.osm.street_names import Fit, Named, StreetNames, one_slip_from, street_names
 from roadroute.osm.towns import EPITHET
-from roadroute.osm.units import ADDRESSEE, TypedNumber, without_indoors, without_units
+from roadroute.osm.units import TypedNumber, without_indoors, without_units
 
 __all__ = ["ParsedAddress", "readings", "suggestion", "without_indoors"]
 
@@ -21,21 +22,12 @@ _LONGEST_ADDRESS = 300  # characters
 _SIGN = r"(?:(?:no|nr|n|num|numero|д|дом|вл|владение)(?:\b|(?=\d))[.°]* ?|# ?)?"
 _NUMBER_AFTER = re.compile(rf"[ .)]*(,?) ?{_SIGN}({NUMBER})")
 _NUMBER_BEFORE = re.compile(rf"(?:^|,|(?<=[^\d/-]) |(?<= -) ) ?{_SIGN}({NUMBER}) ?(,?) ?$")
+_SECOND_NUMBER = re.compile(rf"(?<=\d) ({NUMBER}) ?(,?) ?$")  # Garage 21 1901 Maple Avenue
 _FLAT = re.compile(r"(?: ?[-/] ?\d{1,3}[a-z]?\b)+|(?<=[^\W\d]) ?\d{1,3}\b")
 _CANADIAN = r"[a-z]\d[a-z] ?\d[a-z]\d"
 _POSTCODE = re.compile(
     rf"\b(?:[a-z]{{1,2}}-)?(\d{{4,6}}(?:-\d{{3,4}})?|\d\d-\d{{3}}"
     rf"|[a-z]{{1,2}}\d[a-z\d]? \d[a-z]{{2}}|{_CANADIAN})\b"
-)
-_FIRM_ENDS = re.compile(
-    r'(?:\s-|-\s|[:/)"»”@*]|\b(?:ltd|limited|inc|llc|llp|plc|corp|co|company|gmbh|ag|kg|ug|anstalt|est|oyj?|ab'
-    r"|bv|nv|sa|sam|sarl|sas|srl|spa|ltda|pty|ооо|оао|зао|ао)\b\.?)\s*$"
-    rf"|^\s*(?:{ADDRESSEE}|firma|fa|ооо|оао|зао|ао|ип)\b"
-    r"|\w (?:&|\+) \w+\s*$"
-    # Trades, which end the name of a firm and are not the start of a street's.
-    r"|\w (?:bakery|books|cafe|catering|clinic|consulting|dental|design|electrical|engineering|foods|group"
-    r"|holdings?|insurance|logistics?|motors|partners|pharmacy|plumbing|restaurant|services|solutions|studios?"
-    r"|supplies|systems|trading|transports?|apotheke|backerei|logistik|praxis|boulangerie|pharmacie)\s*$"
 )
 
 
@@ -57,6 +49,7 @@ class ParsedAddress:
     unknown: Sequence[str] = ()  # words that may name a town that is not on the map
     prefix: str = ""  # words that run into the street, and may be a firm or part of its name
     stray_number: bool = False
+    firm_doubt: str = ""  # why a firm's name and the address may have been mistaken for each other
 
     @property
     def partial(self) -> bool:
@@ -180,13 +173,28 @@ class _Reader:
             return reading.number is None, is_fragment, 2 * (cost - len(reading.street_text)) + cost
 
         found = (self._around(text[:a], text[a:b], text[b:], each) for (a, b), each in named.items() if each)
-        return sorted(filter(None, found), key=rank)
+        return self._firm_named_as_a_house(text, sorted(filter(None, found), key=rank))
+
+    def _firm_named_as_a_house(self, text: str, found: list[ParsedAddress]) -> list[ParsedAddress]:
+        """Doubt a text that holds two addresses, as "Broadway 21, 5 Elm Street" does."""
+        if not found or not (first := found[0]).number or not first.stray_number:
+            return found
+        left_over = words(text.replace(first.street_text, ",", 1))
+        for digits in set(words(str(first.number))).intersection(left_over):
+            left_over.remove(digits)
+        for other in found[1:]:
+            is_apart = other.number and {*words(other.street_text), str(other.number.first)} <= {*left_over}
+            if is_apart and not other.partial and self._has(other.streets, str(other.number)):
+                taken, left = (other, first) if first.partial else (first, other)
+                doubt = f'"{left.street_text} {left.number}" was taken for a name, but may be the address'
+                return [replace(taken, firm_doubt=doubt), *(each for each in found if each is not taken)]
+        return found
 
     def _around(self, before: str, street: str, after: str, named: Named) -> ParsedAddress | None:
         """The reading in which the words between ``before`` and ``after`` are the street."""
         if street[0].isdigit() and re.search(r"\d[-/]$", before):
             return None
-        leading, trailing = _NUMBER_BEFORE.search(before), _NUMBER_AFTER.match(after)
+        leading, trailing = self._leading(before, named), _NUMBER_AFTER.match(after)
         if leading and not leading[2] and leading[1].split()[-1] in ("n", "s", "e", "w"):
             return None  # 100 W Pratt St is not on East Pratt Street
         prefix = "" if leading else self._prefix(before)
@@ -194,24 +202,36 @@ class _Reader:
             return None
         if leading and self._is_postcode(leading[1]) and (trailing or len(leading[1]) > 4):
             leading = None
+        name = before[: leading.start(1)].rpartition(",")[2] if leading else ""
+        firm = bool(WORD.search(name))
         if trailing and len(trailing[2]) > 3 and self._ends_in_postcode(trailing, after):
             trailing = None
         if trailing and leading and _POSTCODE.match(after, trailing.start(2)):
-            trailing = None
+            trailing = trailing if firm and self._is_no_postcode(trailing, after, named) else None
         follower = None if trailing else re.match(r"[ .-]*([^\W\d_]+)", after)
         if follower and (qualifies_street(follower[1]) or not (leading or self.rest("", after).towns)):
             return None  # only the start of a longer name
         is_town, whole = name_key(street) in self.gazetteer.towns.by_key, named.fit == "whole"
-        firm = leading and WORD.search(before[: leading.start(1)].rpartition(",")[2])
-        typed, spare = None, []
-        if trailing and (not leading or leading[2] or (firm and not trailing[1])):
+        typed, spare, doubt = None, [], ""
+        if trailing and (not leading or leading[2] or (firm and self._outranks(trailing, leading, named))):
             flat = _FLAT.match(after, trailing.end())
             typed, after = TypedNumber(trailing[2], False, bool(flat)), after[(flat or trailing).end() :]
-            spare = [leading[1]] if leading and not firm else []
+            # "Acme 21 Maple Avenue 6" may as well end in a flat.
+            spare = (
+                [leading[1]]
+                if leading and (not firm or (number_comes_first(street) and not leading[2]))
+                else []
+            )
             spare += re.findall(r"^ (?:\w+ |[&+] )?(\d{1,3})\b", after)
         elif leading and not (is_town and (before[: leading.start(1)].strip() or not whole)):
             typed, before = TypedNumber(leading[1], True), before[: leading.start(1)]
             spare = [trailing[2]] if trailing else []
+            if re.fullmatch(r"[\d /-]+ ", name) and firm and not self._is_postcode(name):
+                prefix = name.strip()  # nothing shows that it is a name
+            elif firm and leading[2] and not (FRENCH_STREET.match(street) or self._prefix(name) == ""):
+                doubt = (
+                    f'{leading[1]} was taken for the house, but may be part of "{name.strip()} {leading[1]}"'
+                )
         elif is_town or named.fit == "partial" or prefix:
             return None
         reading = replace(self.rest(before, after), streets=named.keys, fit=named.fit, street_text=street)
@@ -223,7 +243,37 @@ class _Reader:
             typed_number=typed._replace(countries=self._countries(after)),
             spare_numbers=[HouseNumber.of(each) for each in spare],
             prefix=prefix,
+            firm_doubt=doubt,
         )
+
+    def _leading(self, before: str, named: Named) -> re.Match[str] | None:
+        """The number before a street, which may follow one that ends a firm's name."""
+        if (number := _NUMBER_BEFORE.search(before)) or not (number := _SECOND_NUMBER.search(before)):
+            return number
+        if named.fit == "partial" and not number[1].isdigit():
+            return None  # the ordinal that the name lacks: 15 3-я Парковая
+        earlier = words(before[: number.start()].rpartition(",")[2])[-_LONGEST_NAME:-1]
+        is_on_street = any(self.gazetteer.street_keys(key_of(earlier[at:])) for at in range(len(earlier)))
+        # "Maple Avenue 6 9490 Oberfeld" ends in a postcode and a hamlet, though a street has that name too.
+        is_code = is_on_street and _POSTCODE.fullmatch(number[1]) and not self._has(named.keys, number[1])
+        return None if is_code else number
+
+    def _is_no_postcode(self, number: re.Match[str], after: str, named: Named) -> bool:
+        """Tell "Garage 21 Maple Avenue 1901" from "Acme 21 Landstrasse 9494"."""
+        return not self._is_postcode(number[2]) and (
+            self._has(named.keys, number[2])
+            or bool(_POSTCODE.search(after, number.end()))
+            or not may_be_postcode(self.gazetteer, number[2])
+        )
+
+    def _outranks(self, trailing: re.Match[str], leading: re.Match[str], named: Named) -> bool:
+        """Whether the number after the street is the house's, and the one before it a firm's."""
+        return not trailing[1] or (
+            self._has(named.keys, trailing[2]) and not self._has(named.keys, leading[1])
+        )
+
+    def _has(self, streets: Sequence[str], number: str) -> bool:
+        return has_house(self.gazetteer, streets, HouseNumber.of(number))
 
     def rest(self, before: str, after: str) -> ParsedAddress:
         """What the words on either side of the street say."""
@@ -250,7 +300,8 @@ class _Reader:
             elif not self._is_region(key):
                 continue
             text = text[:start] + " " * (end - start) + text[end:]
-        if code := _POSTCODE.search(text, len(before)) or _POSTCODE.search(text):
+        early = (code for code in _POSTCODE.finditer(text) if not self._is_in_a_name(code))
+        if code := _POSTCODE.search(text, len(before)) or next(early, None):
             postcode = name_key(code[1])
             text = text[: code.start()] + " " * len(code[0]) + text[code.end() :]
         # Words before the street are more likely a firm than a town, and short ones a state.
@@ -275,7 +326,7 @@ class _Reader:
         part = before.rpartition(",")[2]
         if not WORD.search(part):
             return ""
-        if _FIRM_ENDS.search(part) and not (part[-2:-1].isalpha() and part[-1] == "-"):
+        if FIRM_ENDS.search(part) and not (part[-2:-1].isalpha() and part[-1] == "-"):
             return part.strip() if part.rstrip()[-1].isalpha() and starts_name(words(part)[-1]) else ""
         other = self.rest("", part)
         return "" if (other.towns or other.place) and not other.unknown else part.strip()
@@ -290,6 +341,11 @@ class _Reader:
 
     def _is_postcode(self, digits: str) -> bool:
         return name_key(digits) in self.gazetteer.postcodes
+
+    def _is_in_a_name(self, code: re.Match[str]) -> bool:
+        """As the number of "Expo 2000" is."""
+        named = WORD.search(code.string[: code.start()].rpartition(",")[2])
+        return bool(named) and not (self._is_postcode(code[1]) or may_be_postcode(self.gazetteer, code[1]))
 
     def _ends_in_postcode(self, number: re.Match[str], after: str) -> bool:
         """Tell "Landstrasse, 9494 Schaan" from "Avenida Paulista, 1578"."""

@@ -87,7 +87,7 @@ def _street(reading: ParsedAddress, candidate: Candidate, gazetteer: Gazetteer) 
 def _firm(reading: ParsedAddress, candidate: Candidate, gazetteer: Gazetteer) -> Doubt | None:
     if reading.prefix and name_key(reading.prefix) != name_key(candidate.name):
         return Doubt("firm", f'"{reading.prefix}" was taken for a name, and not for part of the street')
-    return None
+    return Doubt("firm", reading.firm_doubt) if reading.firm_doubt else None
 
 
 def _unit(reading: ParsedAddress, candidate: Candidate, gazetteer: Gazetteer) -> Doubt | None:

@@ -83,7 +83,7 @@ class TypedNumber(NamedTuple):
             return whole, None  # the street is numbered so: 37-40
         if not self.leads:
             return first, None
-        if is_mapped(second) and (first.first < second.first or not is_mapped(first)):
+        if is_mapped(second) and (first.first < second.first or not is_mapped(first) or " - " in self.text):
             return second, first if is_mapped(first) or first.first > second.first else None
         if is_mapped(first):
             return first, second if is_mapped(second) or first.first < second.first else None
