@@ -1,28 +1,35 @@
 """The addresses of a named place, downloaded only as far as a list needs them.
 
 The names of all streets come first, and the list is read against them here. Overpass is then asked for the
-houses of those streets, in the map's own spelling. Only what is still unplaced is searched for by its words.
+houses of those streets, in the map's own spelling. Only what is still in doubt is searched for by its words.
 """
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
+from typing import Any
 
 from roadroute.osm.address import readings, without_indoors
 from roadroute.osm.area import Box
 from roadroute.osm.cache import Cache, pack_json, unpack_json
 from roadroute.osm.corners import corners_in
 from roadroute.osm.features import overpass_features
+from roadroute.osm.firms import has_house
 from roadroute.osm.gazetteer import Entry, Gazetteer, build_gazetteer
+from roadroute.osm.guesses import Guesses, as_written, postcode_pattern
 from roadroute.osm.overpass import Element, Overpass
+from roadroute.osm.postcodes import postcodes
 from roadroute.osm.sources import DownloadSource
-from roadroute.osm.spelling import key_of, name_key, name_pattern, words
+from roadroute.osm.spelling import fold, key_of, name_key, name_pattern, words
 from roadroute.progress import Listener
 from roadroute.settings.services import ServiceSettings
 from roadroute.stops.positions import split_short_code
 
 _PATTERNS_PER_QUERY = 100
+_QUERY_LENGTH = 30_000  # characters in its patterns
+_MOST_SLIPS = 200  # addresses; a list with more that fit no street is hardly one for this place
+_ROUNDS = 3
 _LONGEST_PART = 9  # words
 
 
@@ -72,8 +79,7 @@ class Directory:
             wanted = sorted(
                 {each for each in patterns if each and f"{ask.__name__} {each}" not in self._asked}
             )
-            for start in range(0, len(wanted), _PATTERNS_PER_QUERY):
-                batch = wanted[start : start + _PATTERNS_PER_QUERY]
+            for batch in _batches(wanted):
                 # What is held comes last and wins, as a town would lose its outline to a bare centre.
                 found = [*ask(Overpass(self.box, settings, listener), batch), *self._elements]
                 found.sort(key=lambda item: (bool(item.get("tags")), "geometry" in item))
@@ -87,29 +93,55 @@ class Directory:
         letters = {letter for rows in known.street_rows.values() for letter in Entry(*rows[0]).street}
         alphabet = "".join(sorted(letters)).lower()
         alphabet += alphabet.upper()
-        streets = {text: _streets_meant(text, known, setting) for text in addresses}
-        meant = {name for each in streets.values() for name in each}
-        if settings.offline:  # an earlier version may have asked for these houses by another pattern
-            meant = {name for name in meant if name_key(name) not in known.house_rows}
-        known = fetch(Overpass.houses, (name_pattern(name, alphabet) for name in meant))
-        if settings.offline:
-            return known
-        unplaced = (text for text in streets if _lacks_a_name(text, known, setting))
-        return fetch(
-            Overpass.named, (each for text in unplaced for each in _name_patterns(text, known, setting))
-        )
+        texts = list(dict.fromkeys(addresses))
+        if settings.offline:  # what was fetched on a guess is held, but cannot be insisted on
+            meant = _names(known.street_rows, (_streets_meant(t, known, setting, most=1) for t in texts))
+            return fetch(Overpass.houses, (name_pattern(name, alphabet) for name in meant))
+
+        # An answer may change how an address is read. Ask until none does, so that a repeat sends nothing.
+        for _ in range(_ROUNDS):
+            before, rows = known, {**known.house_rows, **known.street_rows}
+            meant = _names(rows, (_streets_meant(text, known, setting) for text in texts))
+            usual = {name: name_pattern(name, alphabet) for name in meant}
+            known = fetch(Overpass.houses, [*usual.values(), *map(as_written, usual, usual.values())])
+            known = fetch(Overpass.postcodes, (_unknown_postcode(text, known, setting) for text in texts))
+            texts = [text for text in texts if _lacks_a_name(text, known, setting)]
+            guesses = Guesses(known, setting)
+            known = fetch(Overpass.named, (each for text in texts for each in guesses.places(text)))
+            unplaced = [text for text in texts if _lacks_a_street(text, known, setting)]
+            slips = len(unplaced) <= _MOST_SLIPS
+            known = fetch(Overpass.houses, (each for t in unplaced for each in guesses.streets(t, slips)))
+            if known is before:
+                break
+        return known
 
     def _index(self) -> Gazetteer:
         self._gazetteer = build_gazetteer(overpass_features(self._elements))
         return self._gazetteer
 
 
-def _streets_meant(address: str, gazetteer: Gazetteer, setting: Collection[str]) -> set[str]:
-    """The map's names of the streets that an address names, or else nearly names."""
-    keys = {key for reading in readings(address, gazetteer, setting) for key in reading.streets}
+def _batches(patterns: list[str]) -> Iterator[list[str]]:
+    batch: list[str] = []
+    for pattern in patterns:
+        if len(batch) == _PATTERNS_PER_QUERY or sum(map(len, batch)) > _QUERY_LENGTH:
+            yield batch
+            batch = []
+        batch.append(pattern)
+    if batch:
+        yield batch
+
+
+def _names(rows: Mapping[str, Sequence[Sequence[Any]]], keys: Iterable[set[str]]) -> set[str]:
+    return {Entry(*row).street for key in set().union(*keys) for row in rows.get(key, ())}
+
+
+def _streets_meant(
+    address: str, gazetteer: Gazetteer, setting: Collection[str], most: int | None = None
+) -> set[str]:
+    """The keys of the streets that an address names in its ``most`` likely readings, or else nearly names."""
+    keys = {key for reading in readings(address, gazetteer, setting)[:most] for key in reading.streets}
     keys |= {key for each in corners_in(address, gazetteer, setting) for key in (*each.first, *each.second)}
-    keys = keys or _similar_streets(address, gazetteer)
-    return {Entry(*row).street for key in keys for row in gazetteer.street_rows.get(key, ())}
+    return keys or _similar_streets(address, gazetteer)
 
 
 def _similar_streets(address: str, gazetteer: Gazetteer) -> set[str]:
@@ -133,17 +165,27 @@ def _lacks_a_name(address: str, gazetteer: Gazetteer, setting: Collection[str]) 
     if split_short_code(address) or any(corners_in(address, gazetteer, setting)):
         return False
     first = readings(address, gazetteer, setting)[0]
-    return first.number is None or first.fit == "partial"
+    if first.number is None or first.partial or not has_house(gazetteer, first.streets, first.number):
+        return True
+    # The only number may belong to a name: "Le 29, Rue Haute".
+    parts = [part for part in fold(without_indoors(address)).split(",") if re.search(r"[^\W\d]{2}", part)]
+    own = [re.search(r"\d", part) for part in parts if first.street_text in part]
+    return not any(own) and bool(parts) and bool(re.search(r"\d", parts[0]))
 
 
-def _name_patterns(address: str, gazetteer: Gazetteer, setting: Collection[str]) -> list[str]:
-    """For the words beside a house number, as any others may be a person's name; without one, for all."""
-    towns = (gazetteer.towns.by_key, gazetteer.towns.regions, setting)
-    names = [
-        (name, name != part)
-        for part in without_indoors(address).split(",")
-        for name in re.split(r"\d+", part)
-        if len(key := name_key(name)) > 2 and not any(key in keys for keys in towns)
-    ]
-    numbered = [name for name, has_number in names if has_number]
-    return [name_pattern(name) for name in numbered or [name for name, _ in names]]
+def _lacks_a_street(address: str, gazetteer: Gazetteer, setting: Collection[str]) -> bool:
+    found = readings(address, gazetteer, setting)
+    is_place = found[-1].place and not found[-1].stray_number
+    is_town = found[-1].towns and not (found[-1].unknown or found[-1].stray_number)
+    return not (is_place or is_town) and name_key(found[0].street_text) not in found[0].streets
+
+
+def _unknown_postcode(address: str, gazetteer: Gazetteer, setting: Collection[str]) -> str:
+    """The pattern of a postcode that alone must tell the town, and that none of the houses held has."""
+    first = readings(address, gazetteer, setting)[0]
+    is_needed = first.postcode and not first.towns and (first.streets or first.place)
+    return (
+        postcode_pattern(first.postcode)
+        if is_needed and not postcodes(gazetteer).towns(first.postcode)
+        else ""
+    )

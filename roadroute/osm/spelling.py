@@ -129,24 +129,26 @@ def name_pattern(name: str, alphabet: str | None = None) -> str:
     """A POSIX regular expression, to be used without case, that finds a name's spellings and few others.
 
     It has the words that are never shortened, less their endings, with anything between them. Their
-    letters may have any accent, or those in ``alphabet``.
+    letters may have any accent, or those in ``alphabet``. The cache records the patterns that were asked
+    for, so a street whose pattern changed could no longer be used offline.
     """
     whole = words(name)
-    stems = [_stem(word) for word in whole if word not in _SHORT]
     gap = "( |-|'|’)?" if alphabet is None or "’" in alphabet else "[ '-]?"
-    if any(stems):
-        return ".*".join(gap.join(_letter_pattern(each, alphabet) for each in stem) for stem in stems if stem)
+    if own := stems(whole):
+        return ".*".join(gap.join(letter_pattern(each, alphabet) for each in stem) for stem in own)
     forms = ([form for form in _SHORT if _SHORT[form] == _SHORT.get(word)] or [word] for word in whole)
     spelt = "[ .-]*".join(f"({'|'.join(each)})" for each in forms)  # North Street has no other words
     return f"^{spelt}[.]?$" if whole else ""
 
 
-def _stem(word: str) -> str:
-    return _SPELT_OUT.sub("", _ENDING.sub("", word)).replace("ss", "ß")
+def stems(parts: list[str]) -> list[str]:
+    """What all spellings of these folded words have in common."""
+    own = (_SPELT_OUT.sub("", _ENDING.sub("", word)) for word in parts if word not in _SHORT)
+    return [stem.replace("ss", "ß") for stem in own if stem]
 
 
 @lru_cache(maxsize=1024)
-def _letter_pattern(letter: str, alphabet: str | None) -> str:
+def letter_pattern(letter: str, alphabet: str | None) -> str:
     # Alternatives, as brackets would split a letter into bytes on a server without a UTF-8 locale.
     forms = [letter, *(each for each in _accented().get(letter, ()) if alphabet is None or each in alphabet)]
     forms += ["ss"] * (letter == "ß") + [letter.upper()] * (not letter.isascii() and letter != "ß")
