@@ -264,7 +264,7 @@ def _halts(
         return next((max(clock, opens) for opens, closes in windows if _within(clock, closes)), math.inf)
 
     def with_another(way: _Way, leg: int, light: list[bool]) -> Iterator[_Way]:
-        taken = {rest.halt for rest in way[1]}
+        taken = _taken(way)
         for number, halt in enumerate(vehicle.halts):
             if light[number] and number not in taken and halt.after <= taken:
                 end = (start := start_in(halt.windows, way[0])) + halt.duration
@@ -273,18 +273,23 @@ def _halts(
     def earliest(ways: list[_Way]) -> list[_Way]:
         """For each set of halts."""
         ranked = sorted((way for way in ways if way[0] < math.inf), reverse=True)
-        return list({frozenset(rest.halt for rest in way[1]): way for way in ranked}.values())
+        return list({_taken(way): way for way in ranked}.values())
 
     ways: list[_Way] = [(vehicle.depart, ())]
     for leg, (drive, stay, load) in enumerate(zip(drives, stays, loads, strict=True)):
         arrivals = [(clock + drive, rests) for clock, rests in ways]
         light = [all(map(partial(_carries, vehicle), load, halt.max_loads)) for halt in vehicle.halts]
+        already = {_taken(way): way[0] for way in ways}
         for setting_out, before in ways:
             halted = [(setting_out, before)]
-            while halted := earliest([more for way in halted for more in with_another(way, leg, light)]):
-                for clock, rests in halted:
-                    resting = sum(rest.end - rest.start for rest in rests[len(before) :])
-                    arrivals.append((max(setting_out + drive + resting, clock), rests))
+            while halted:
+                further, halted = earliest([w for way in halted for w in with_another(way, leg, light)]), []
+                for way in further:
+                    resting = sum(rest.end - rest.start for rest in way[1][len(before) :])
+                    arrival = max(setting_out + drive + resting, way[0])
+                    if arrival < already.get(_taken(way), math.inf) + drive:
+                        arrivals.append((arrival, way[1]))
+                        halted.append(way)
         windows = problem.customers[order[leg]].windows if leg < len(order) else ()
         onward = [((start_in(windows, at) if windows else at) + stay, rests) for at, rests in arrivals]
         ways = earliest(onward)
@@ -294,6 +299,10 @@ def _halts(
     if not whole:
         note("break" if vehicle.halts else "window", "its windows, breaks and hours cannot all be kept")
     return whole[0] if whole else ()
+
+
+def _taken(way: _Way) -> frozenset[int]:
+    return frozenset(rest.halt for rest in way[1])
 
 
 class _Day:

@@ -14,7 +14,7 @@ from roadroute.steiner.engine import inlined
 from roadroute.steiner.problem import Halt, Vehicle, lenient
 
 SOURCE, TARGET, HALT, DURATION, LOADS = range(5)  # the columns of a move from one stage to another
-CLOCKS = 3  # for each stage: its own, and two to work in
+CLOCKS = 4  # for each stage: its own, and three to work in
 
 
 @lru_cache(1024)
@@ -66,20 +66,18 @@ def drive_leg(
     ``moves`` and ``windows`` are those of `halt_tables`. ``cargo[row, leg, :, 0]`` is aboard.
     """
     # From one stage to another, the order of halts that ends first also arrives first.
-    ends, arrivals = last + 1, 2 * (last + 1)
+    ends, arrivals, before = last + 1, 2 * (last + 1), 3 * (last + 1)
     for stage in range(last, -1, -1):
         clock, furthest = clocks[stage], stage
-        clocks[stage] = clock + drive
+        clocks[stage], clocks[before + stage], clocks[ends + stage] = clock + drive, clock, math.inf
         if stage == last or clock == math.inf:
             continue
-        for later in range(stage + 1, last + 1):
-            clocks[ends + later] = math.inf
         clocks[ends + stage], clocks[arrivals + stage] = clock, clock + drive
         for move in range(stage, moves.shape[1]):  # every earlier stage has a move
             if moves[kind, move, SOURCE] > furthest:
                 break
             source, target = int(moves[kind, move, SOURCE]), int(moves[kind, move, TARGET])
-            if source < stage:
+            if source < stage or clocks[ends + source] == math.inf:
                 continue
             clock, halt, start = clocks[ends + source], int(moves[kind, move, HALT]), math.inf
             for number in range(windows.shape[2]):
@@ -90,7 +88,10 @@ def drive_leg(
                 if cargo[row, leg, unit, 0] > moves[kind, move, LOADS + unit]:
                     start = math.inf
             duration = moves[kind, move, DURATION]
-            if start + duration < clocks[ends + target]:
-                arrival, furthest = max(clocks[arrivals + source], start) + duration, max(furthest, target)
-                clocks[ends + target], clocks[arrivals + target] = start + duration, arrival
-                clocks[target] = min(clocks[target], arrival)
+            end, arrival = start + duration, max(clocks[arrivals + source], start) + duration
+            # It is of no use if the halts could as well have been taken before the leg.
+            if end < clocks[ends + target] and arrival < clocks[before + target] + drive:
+                clocks[ends + target], clocks[arrivals + target] = end, arrival
+                clocks[target], furthest = min(clocks[target], arrival), max(furthest, target)
+        for later in range(stage, furthest + 1):
+            clocks[ends + later] = math.inf
