@@ -18,6 +18,7 @@ from roadroute.osm.data import (
     assemble,
     is_road,
 )
+from roadroute.osm.passes import read_objects
 
 _WAY_KEYS, _NODE_KEYS = frozenset(WAY_TAGS), frozenset(NODE_TAGS)
 
@@ -26,7 +27,7 @@ def read_extract(path: Path | str) -> MapData:
     """Read a ``.osm.pbf``, ``.osm``, ``.osm.gz`` or ``.osm.bz2`` file, which may be clipped or unsorted."""
     path = Path(path)
     try:
-        data = _read(osmium.io.File(str(path.resolve()), file_format(path)))
+        data = _read(path)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
@@ -36,28 +37,19 @@ def read_extract(path: Path | str) -> MapData:
     return data
 
 
-def file_format(path: Path) -> str:
-    """Judged by content, since browsers unpack a download and leave its name."""
-    with path.open("rb") as file:
-        start = file.read(32)
-    if b"OSMHeader" in start:
-        return "pbf"
-    return {b"\x1f\x8b": "osm.gz", b"BZ": "osm.bz2"}.get(start[:2], "osm")
-
-
-def _read(file: osmium.io.File) -> MapData:
+def _read(path: Path) -> MapData:
     # Nodes have a pass of their own, because a file written by hand or by Overpass may list them last.
     store = osmium.index.create_map("flex_mem")
     locator = osmium.NodeLocationsForWays(store)
     locator.ignore_errors()
-    nodes = read_objects(file, osmium.osm.NODE, locator, KeyFilter("highway", *OBSTACLE_TAGS))
+    nodes = read_objects(path, osmium.osm.NODE, locator, KeyFilter("highway", *OBSTACLE_TAGS))
     node_tags = {node.id: _tags(node, _NODE_KEYS) for node in nodes}
 
     ways: dict[int, Way] = {}
     restrictions = []
     # The locator sorts its store when it meets the first way.
     wanted = KeyFilter("highway", "route", "type")
-    for item in read_objects(file, osmium.osm.WAY | osmium.osm.RELATION, wanted, locator):
+    for item in read_objects(path, osmium.osm.WAY | osmium.osm.RELATION, wanted, locator):
         if not item.is_way():
             if item.tags.get("type", "").startswith("restriction"):
                 members = [(member.type, member.ref, member.role) for member in item.members]
@@ -65,27 +57,20 @@ def _read(file: osmium.io.File) -> MapData:
         elif is_road(tags := _tags(item, _WAY_KEYS)):
             ways[item.id] = Way(item.id, [node.ref for node in item.nodes], tags)
 
-    positions = _positions(file, store, {node for way in ways.values() for node in way.nodes})
+    positions = _positions(path, store, {node for way in ways.values() for node in way.nodes})
     return assemble(list(ways.values()), positions, node_tags, restrictions)
-
-
-def read_objects(file: osmium.io.File, kinds: Any, *handlers: Any) -> Any:
-    processor: Any = osmium.FileProcessor(file, kinds)
-    for handler in handlers:
-        processor.with_filter(handler)
-    return (item for item in processor if item.visible)
 
 
 def _tags(item: Any, keys: frozenset[str]) -> Tags:
     return {key: value for key, value in item.tags if key in keys}
 
 
-def _positions(file: osmium.io.File, store: Any, nodes: set[int]) -> dict[int, tuple[float, float]]:
+def _positions(path: Path, store: Any, nodes: set[int]) -> dict[int, tuple[float, float]]:
     """The (lat, lon) of those of ``nodes`` that the file has."""
     # The store takes no negative ids, which editors give to objects not yet uploaded.
     drafts = {}
     if min(nodes, default=0) < 0:
-        drafts = {node.id: node.location for node in read_objects(file, osmium.osm.NODE) if node.id < 0}
+        drafts = {node.id: node.location for node in read_objects(path, osmium.osm.NODE) if node.id < 0}
     positions = {}
     for node in nodes:
         try:

@@ -39,9 +39,8 @@ def _read(path: Path) -> Iterator[Feature | Outline]:
     from osmium.filter import IdFilter, KeyFilter, TagFilter
     from osmium.osm import NODE, RELATION, WAY
 
-    from roadroute.osm.extract import file_format, read_objects
+    from roadroute.osm.passes import read_objects
 
-    file = osmium.io.File(str(path.resolve()), file_format(path))
     store = osmium.index.create_map("flex_mem")
     locator = osmium.NodeLocationsForWays(store)
     locator.ignore_errors()
@@ -49,7 +48,7 @@ def _read(path: Path) -> Iterator[Feature | Outline]:
     @cache
     def drafts() -> dict[int, Any]:
         """The store takes no negative ids, which editors give to objects not yet uploaded."""
-        return {node.id: node.location for node in read_objects(file, NODE) if node.id < 0}
+        return {node.id: node.location for node in read_objects(path, NODE) if node.id < 0}
 
     def line(way: Any) -> Line:
         spots = (node.location if node.ref >= 0 else drafts().get(node.ref) for node in way.nodes)
@@ -58,18 +57,18 @@ def _read(path: Path) -> Iterator[Feature | Outline]:
     ties = [
         (dict(relation.tags), [(member.type, member.ref, member.role) for member in relation.members])
         for relation in read_objects(
-            file, RELATION, TagFilter(*(("type", each) for each in _STREET_RELATIONS))
+            path, RELATION, TagFilter(*(("type", each) for each in _STREET_RELATIONS))
         )
     ]
     unnamed = {ref for tags, members in ties if "name" not in tags for _, ref, _ in members if ref > 0}
-    named = read_objects(file, WAY, IdFilter(unnamed), KeyFilter("highway")) if unnamed else ()
+    named = read_objects(path, WAY, IdFilter(unnamed), KeyFilter("highway")) if unnamed else ()
     tied = _tied_addresses(ties, {way.id: way.tags.get("name", "") for way in named})
 
-    for node in read_objects(file, NODE, locator, KeyFilter(*_KEYS)):
+    for node in read_objects(path, NODE, locator, KeyFilter(*_KEYS)):
         if node.location.valid():
             yield Feature(tied.get(("n", node.id), {}) | dict(node.tags), [[(node.lon, node.lat)]])
     shapes = osmium.geom.WKBFactory()
-    for way in read_objects(file, WAY, KeyFilter(*_KEYS, "building"), locator):
+    for way in read_objects(path, WAY, KeyFilter(*_KEYS, "building"), locator):
         if any(key in way.tags for key in _KEYS):
             yield Feature(tied.get(("w", way.id), {}) | dict(way.tags), [line(way)])
         elif may_be_house(way.tags.get("building")):
@@ -80,11 +79,11 @@ def _read(path: Path) -> Iterator[Feature | Outline]:
             tied.get(("r", relation.id), {}) | dict(relation.tags),
             [member.ref for member in relation.members if member.type == "w"],
         )
-        for relation in read_objects(file, RELATION, KeyFilter(*_KEYS, "building"))
+        for relation in read_objects(path, RELATION, KeyFilter(*_KEYS, "building"))
         if relation.tags.get("type") in _RELATIONS
     ]
     if members := {ref for _, refs in relations for ref in refs if ref > 0}:
-        lines = {way.id: line(way) for way in read_objects(file, WAY, IdFilter(members), locator)}
+        lines = {way.id: line(way) for way in read_objects(path, WAY, IdFilter(members), locator)}
         yield from (Feature(tags, [lines.get(ref, []) for ref in refs]) for tags, refs in relations)
 
 

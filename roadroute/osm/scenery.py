@@ -128,27 +128,26 @@ def _from_file(path: Path) -> Iterator[Feature]:
     from osmium.filter import IdFilter, TagFilter
     from osmium.osm import NODE, RELATION, WAY
 
-    from roadroute.osm.extract import file_format, read_objects
+    from roadroute.osm.passes import read_objects
 
-    file = osmium.io.File(str(path), file_format(path))
     locator = osmium.NodeLocationsForWays(store := osmium.index.create_map("flex_mem"))
     locator.ignore_errors()
 
     def pieces(way: Any) -> list[Line]:
         return _pieces((node.lon, node.lat) if node.location.valid() else None for node in way.nodes)
 
-    for node in read_objects(file, NODE, locator, TagFilter(*(tag for tag in KINDS if tag[0] == "place"))):
+    for node in read_objects(path, NODE, locator, TagFilter(*(tag for tag in KINDS if tag[0] == "place"))):
         if node.location.valid():
             yield Feature(dict(node.tags), [[(node.lon, node.lat)]])
-    for way in read_objects(file, WAY, TagFilter(*KINDS), locator):
+    for way in read_objects(path, WAY, TagFilter(*KINDS), locator):
         yield Feature(dict(way.tags), pieces(way))
     relations = [
         (dict(relation.tags), [member.ref for member in relation.members if member.type == "w"])
-        for relation in read_objects(file, RELATION, TagFilter(*KINDS))
+        for relation in read_objects(path, RELATION, TagFilter(*KINDS))
         if relation.tags.get("type") == "multipolygon"
     ]
     if members := {ref for _, refs in relations for ref in refs if ref > 0}:
-        ways = {way.id: pieces(way) for way in read_objects(file, WAY, IdFilter(members), locator)}
+        ways = {way.id: pieces(way) for way in read_objects(path, WAY, IdFilter(members), locator)}
         for tags, refs in relations:
             yield Feature(tags, [line for ref in dict.fromkeys(refs) for line in ways.get(ref, ())])
     store.clear()
