@@ -66,7 +66,7 @@ def present(make: Callable[[Listener, Sequence[Path]], Plan], call: Invocation) 
     with showing_progress() as listener:
         plan = make(listener, outputs)
         listener(Progress("Saving"))
-        written = save_all(plan, outputs)
+        written = save_all(plan, outputs, listener)
     if call.as_json:
         print_json(plan.to_dict())
     else:

@@ -1,5 +1,6 @@
 """Writing a plan's files: all of them or none, and never over an input."""
 
+import warnings
 from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
@@ -7,6 +8,8 @@ from pathlib import Path
 from roadroute import files
 from roadroute.files import FilePath
 from roadroute.itinerary.record import Itinerary
+from roadroute.progress import Listener, Progress
+from roadroute.report.leftovers import clear_leftovers, sealed
 
 # Each module has ``render(plan) -> bytes``, and is imported only when its format is asked for.
 _FORMATS = {
@@ -28,7 +31,7 @@ def check_outputs(paths: Iterable[FilePath], inputs: Iterable[FilePath] = ()) ->
     files.check_outputs(paths, inputs, _FORMATS)
 
 
-def save_all(plan: Itinerary, paths: Iterable[FilePath]) -> list[Path]:
+def save_all(plan: Itinerary, paths: Iterable[FilePath], listener: Listener | None = None) -> list[Path]:
     """Write the plan to each path and return the files written. A failure leaves earlier files alone."""
     targets = list(dict.fromkeys(Path(path).expanduser() for path in paths))
     inputs = plan.presentation.inputs
@@ -41,7 +44,26 @@ def save_all(plan: Itinerary, paths: Iterable[FilePath]) -> list[Path]:
             from roadroute.report.drivers import drivers_file
 
             render = import_module(f"roadroute.report.{share}").render_route
-            contents |= {drivers_file(path, route): render(plan, route) for route in plan.routes}
+            for route in plan.routes:
+                own = drivers_file(path, route)
+                contents[own] = sealed(render(plan, route), own, path)
     check_outputs(contents, inputs)
     files.write_together(contents)
+    kept = [*contents, *(Path(source).expanduser() for source in inputs)]
+    for path in targets:
+        if path.suffix.lower() in _FOR_DRIVERS:
+            _tell(*clear_leftovers(path, kept), listener)
     return list(contents)
+
+
+def _tell(removed: list[Path], doubtful: list[Path], listener: Listener | None) -> None:
+    if removed and listener:
+        listener(
+            Progress(f"Removed, as part of the earlier plan: {', '.join(map(str, removed))}", notice=True)
+        )
+    if doubtful:
+        doubt = f"Not part of this plan, so do not hand out with it: {', '.join(map(str, doubtful))}"
+        if listener:
+            listener(Progress(doubt, notice=True))
+        else:
+            warnings.warn(doubt, stacklevel=4)
