@@ -3,7 +3,8 @@
 import os
 import shutil
 import uuid
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from roadroute.errors import InputError, listing
@@ -18,11 +19,18 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 def write_together(contents: Mapping[Path, bytes]) -> None:
     """Write a user's outputs: all of them or, on a full disk, none. Raises InputError."""
-    try:
+    with writing(*contents):
         _replace_all(contents)
+
+
+@contextmanager
+def writing(*names: object) -> Iterator[None]:
+    """Word a failure of the disk as an InputError."""
+    try:
+        yield
     except OSError as error:
-        names = ", ".join(map(str, contents))
-        raise InputError(f"Could not write {names}: {error.strerror or error}.") from error
+        listed = ", ".join(map(str, names))
+        raise InputError(f"Could not write {listed}: {error.strerror or error}.") from error
 
 
 def _replace_all(contents: Mapping[Path, bytes]) -> None:

@@ -6,6 +6,7 @@ import zipfile
 from pathlib import Path
 
 from roadroute.app.schemas import Download
+from roadroute.files import writing
 from roadroute.planning.plan import Plan
 
 _NAMES = {
@@ -26,7 +27,7 @@ def download(plan: Plan, kind: Download) -> tuple[str, bytes]:
 
         files = driver_pages(plan)
     else:
-        with tempfile.TemporaryDirectory() as folder:
+        with writing(_NAMES[kind]), tempfile.TemporaryDirectory() as folder:
             files = {path.name: path.read_bytes() for path in plan.save(Path(folder, _NAMES[kind]))}
         if len(files) == 1 or kind == "map":  # the pages that are saved beside a map are a download apart
             return _NAMES[kind], files[_NAMES[kind]]

@@ -83,11 +83,12 @@ def _empty(suffix: str) -> bytes:
         return (("\t" if suffix == ".tsv" else ",").join(header) + "\r\n").encode()
     from openpyxl import Workbook
 
-    workbook, content = Workbook(), io.BytesIO()
+    from roadroute.report.exports.packing import packed
+
+    workbook = Workbook()
     workbook.active.title, workbook.active.column_dimensions["A"].width = SHEET, 50
     workbook.active.append(header)
-    workbook.save(content)
-    return content.getvalue()
+    return packed(workbook)
 
 
 def _edits(book: Book, entries: dict[str, Entry], last_row: int) -> _Edits:
@@ -133,6 +134,8 @@ def _edited_text(content: bytes, book: Book, entries: dict[str, Entry]) -> bytes
 def _edited_workbook(content: bytes, book: Book, entries: dict[str, Entry]) -> bytes:
     import openpyxl
 
+    from roadroute.report.exports.packing import packed
+
     parts = zipfile.ZipFile(io.BytesIO(content)).namelist() if content.startswith(b"PK") else []
     if "xl/workbook.xml" not in parts:
         raise ValueError("only CSV and .xlsx can be written. Save it as one of them.")
@@ -148,6 +151,4 @@ def _edited_workbook(content: bytes, book: Book, entries: dict[str, Entry]) -> b
             cell.value = value
             if isinstance(value, str):
                 cell.data_type = "s"  # never a formula
-    saved = io.BytesIO()
-    workbook.save(saved)
-    return saved.getvalue()
+    return packed(workbook)

@@ -3,15 +3,16 @@
 Each command imports its work when it runs, so that ``--help`` answers at once.
 """
 
+import errno
 from typing import Any
 
 import click
 
 from roadroute import __version__
 from roadroute.cli import options
-from roadroute.cli.streams import echo, replace_what_cannot_be_shown
+from roadroute.cli.streams import drop_what_is_unwritten, echo, replace_what_cannot_be_shown
 from roadroute.cli.vroom import vroom
-from roadroute.errors import RoadrouteError
+from roadroute.errors import InputError, RoadrouteError
 
 
 class _Commands(click.Group):
@@ -25,6 +26,12 @@ class _Commands(click.Group):
         except RoadrouteError as error:
             echo(f"Error: {_harmless(str(error))}", err=True)
             ctx.exit(error.exit_code)
+        except OSError as error:  # such as the file that standard output goes to
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                raise
+            drop_what_is_unwritten()
+            echo(f"Error: Could not write the result: {error.strerror}.", err=True)
+            ctx.exit(InputError.exit_code)
         except KeyboardInterrupt:
             echo("Interrupted.", err=True)
             ctx.exit(130)

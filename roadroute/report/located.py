@@ -1,6 +1,5 @@
 """A located list: the doubts first, in files that `stops/located.py` reads back as the original list."""
 
-import io
 import json
 import re
 from collections import Counter
@@ -165,9 +164,10 @@ def _workbook(rows: Sequence[Sequence[object]], title: str) -> bytes:
     from openpyxl import Workbook
     from openpyxl.comments import Comment
 
+    from roadroute.report.exports.packing import packed
     from roadroute.report.exports.workbook import add_sheet
 
-    book, content = Workbook(), io.BytesIO()
+    book = Workbook()
     book.remove(book.active)
     add_sheet(book, re.sub(r"[\\/*?:\[\]]", " ", title)[:31], rows)
     sheet = book.worksheets[0]
@@ -178,8 +178,7 @@ def _workbook(rows: Sequence[Sequence[object]], title: str) -> bytes:
             for cell in (cell for cell in cells if cell.value):
                 cell.hyperlink, cell.style = cell.value, "Hyperlink"
     sheet.auto_filter.ref, sheet.oddFooter.left.text = sheet.dimensions, CREDIT
-    book.save(content)
-    return content.getvalue()
+    return packed(book)
 
 
 def print_located(located: LocatedList, console: Console) -> None:

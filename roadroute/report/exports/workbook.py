@@ -1,7 +1,6 @@
 """Excel: the whole plan, a sheet for each driver of a fleet, the directions and the summary."""
 
 import datetime
-import io
 import json
 import re
 from collections.abc import Sequence
@@ -14,6 +13,7 @@ from roadroute.itinerary.record import Itinerary
 from roadroute.report import findings, summary, wording
 from roadroute.report.columns import plain
 from roadroute.report.directions import route_directions
+from roadroute.report.exports.packing import packed
 from roadroute.report.exports.rows import order, table
 from roadroute.report.links import route_links
 from roadroute.stops.stop import TERM
@@ -51,9 +51,7 @@ def render(plan: Itinerary) -> bytes:
             link.hyperlink, link.style = link.value, "Hyperlink"
     for sheet in book:
         sheet.oddHeader.left.text = count
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
+    return packed(book)
 
 
 def _directions(plan: Itinerary) -> list[list[object]]:
