@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from roadroute.errors import SolverError
 from roadroute.planning.pipeline import plan_on
 from roadroute.planning.placing import Job, Networks
 from roadroute.planning.plan import Plan
-from roadroute.planning.processes import SeparateProcesses
+from roadroute.planning.processes import SeparateProcesses, remove_if_orphaned
 from roadroute.streets.network import Network
 
 Answers = list[Plan | Exception]
@@ -68,10 +69,14 @@ def _through_file(networks: Networks, jobs: Sequence[Job], executor: Executor | 
             return [*_gather(futures), *[error] * (len(batch) - len(futures))]
         return _gather(futures)
 
-    with tempfile.TemporaryDirectory(prefix="roadroute-") as folder:
-        for number, profile in enumerate(jobs[0].request.profiles):
-            np.savez(Path(folder) / f"{number}.npz", allow_pickle=False, **networks[profile].to_arrays())
-        answers = send(_plan_from_file, Path(folder), jobs)
+    with ExitStack() as stack:
+        try:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="roadroute-")))
+            for number, profile in enumerate(jobs[0].request.profiles):
+                np.savez(folder / f"{number}.npz", allow_pickle=False, **networks[profile].to_arrays())
+        except OSError:  # a full disk
+            return send(_plan, networks, jobs)
+        answers = send(_plan_from_file, folder, jobs)
     return _retried(jobs, answers, _OutOfSight, lambda remote: send(_plan, networks, remote))
 
 
@@ -99,7 +104,7 @@ def _explained(answer: Plan | Exception, death: type[Exception]) -> Plan | Excep
 def _gather(futures: Sequence["Future[Plan]"]) -> Answers:
     try:
         return [_answer(future) for future in futures]
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, SystemExit):
         for future in futures:
             future.cancel()
         raise
@@ -117,6 +122,7 @@ def _plan(networks: Networks, job: Job) -> Plan:
 
 
 def _plan_from_file(folder: Path, job: Job) -> Plan:
+    remove_if_orphaned(folder)
     profiles = enumerate(job.request.profiles)
     return _plan({profile: _load(folder / f"{number}.npz") for number, profile in profiles}, job)
 

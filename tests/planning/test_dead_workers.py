@@ -1,8 +1,14 @@
-"""A list that kills its worker fails alone."""
+"""A list that kills its worker fails alone, and no worker outlives the script."""
 
+import errno
 import os
+import signal
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from multiprocessing import get_context
+from pathlib import Path
 
 import pytest
 
@@ -53,7 +59,11 @@ def test_on_a_dask_cluster():
 
     # The scheduler unpickles jobs too, so here the worker is taught to die.
     preload = """
+import errno
 import os
+import signal
+import subprocess
+import sys
 from roadroute import Stop
 Stop.title = property(lambda stop: os._exit(1) if stop.name == "Fatal" else stop.name)
 """
@@ -64,3 +74,51 @@ Stop.title = property(lambda stop: os._exit(1) if stop.name == "Fatal" else stop
         distributed.Client(cluster) as client,
     ):
         check(roadroute.plan_many(street(), lists({3}, "fatal"), executor=client), {3})
+
+
+SCRIPT = f"""
+import signal, sys
+import roadroute
+
+class Endless:
+    def __reduce__(self):
+        return exec, (
+            "import time, roadroute.planning.workers as w;"
+            "w.plan_on = lambda *_: print('at work', flush=True) or time.sleep(3600)",
+            dict(),
+        )
+
+if sys.argv[1:]:
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+far = roadroute.Stop("Far", None, *{position(200)}, source=dict(note=Endless()))
+roadroute.plan_many("line.osm", [[{position(0)}, far]] * 3)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.parametrize(("name", "handled"), [("SIGTERM", False), ("SIGKILL", False), ("SIGTERM", True)])
+def test_the_workers_end_with_the_script_and_leave_no_files(name, handled):
+    street()
+    (temporary := Path("Büro").absolute()).mkdir()
+    with subprocess.Popen(
+        [sys.executable, "-c", SCRIPT, *["handled"] * handled],
+        stdout=subprocess.PIPE,
+        env=os.environ | {"TMPDIR": str(temporary)},
+        start_new_session=True,
+    ) as script:
+        try:
+            assert b"at work" in script.stdout.readline()
+            script.send_signal(getattr(signal, name))
+            script.communicate(timeout=120)  # the pipe is open while any of its processes lives
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(script.pid, signal.SIGKILL)
+    assert list(temporary.iterdir()) == []
+
+
+def test_with_no_room_for_the_networks_file_it_is_sent_with_each_list(monkeypatch):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("roadroute.planning.workers.tempfile.TemporaryDirectory", full)
+    check(roadroute.plan_many(street(), lists((), None)), ())
