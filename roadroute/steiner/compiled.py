@@ -1,6 +1,8 @@
 """Inner loops compiled by numba. Importing this is slow, so small jobs must not reach it."""
 
 import contextlib
+import functools
+import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -9,21 +11,44 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from roadroute.steiner.compilation import cached_only_call, compiling
-from roadroute.steiner.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _KERNEL = {"nogil": True}
-_HELPER = {"forceinline": True, "_nrt": False}  # counting references to its arrays would cost more than it
+_HELPER = {"forceinline": True}
+_UNCACHED = (
+    f"roadroute cannot cache its compiled search with numba {numba.__version__}, so every run compiles it "
+    "again. Upgrade roadroute, or install an older numba."
+)
+_cached: set[object] = set()
+
+# What is private to numba may go in any release. That costs speed, and never the answer.
+with contextlib.suppress(ImportError, AttributeError):
+    from numba.core.cpu import CPUTargetOptions
+
+    if hasattr(CPUTargetOptions, "_nrt"):
+        _HELPER["_nrt"] = False  # counting references to a helper's arrays would cost more than it
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, cache on disk, and release the GIL while running."""
     compiled = numba.njit(**_KERNEL)(function)
-    with contextlib.suppress(RuntimeError, OSError):  # nowhere to write the cache
+    try:
+        from roadroute.steiner.kernel_cache import KernelCache
+
         # numba has no public way to give a function another cache.
         compiled._cache = KernelCache(function, (_KERNEL, _HELPER))  # noqa: SLF001
+        _cached.add(function)
+    except (RuntimeError, OSError):  # nowhere to write the cache
+        pass
+    except (ImportError, AttributeError, TypeError):
+        _warn_once()
     return cast(Function, compiled)
+
+
+@functools.cache
+def _warn_once() -> None:
+    warnings.warn(_UNCACHED, stacklevel=1)
 
 
 def inline(helper: Function) -> Function:
@@ -46,8 +71,8 @@ class _Compilations(event.Listener):  # type: ignore[misc]
 
     def on_start(self, started: event.Event) -> None:
         if not self._under_way:
-            cache = getattr(started.data["dispatcher"], "_cache", None)
-            self._brief = isinstance(cache, KernelCache) and cached_only_call.get() is None
+            function = getattr(started.data["dispatcher"], "py_func", None)
+            self._brief = function in _cached and cached_only_call.get() is None
         self._under_way.append(contextlib.ExitStack())
         self._under_way[-1].enter_context(compiling(brief=self._brief))
 

@@ -39,7 +39,7 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         return loaded
 
     def save_overload(self, sig: object, data: object) -> None:
-        with contextlib.suppress(OSError):
+        with contextlib.suppress(Exception):  # the disk, or a numba that saves in another way
             super().save_overload(sig, data)
 
 

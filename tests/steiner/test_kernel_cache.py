@@ -127,3 +127,24 @@ def test_kernels_run_with_nowhere_to_put_a_cache():
     CACHE.write_text("a file where the folder would go")
     blocked = str(CACHE.resolve())
     assert run("units", HOME=blocked, XDG_CACHE_HOME=blocked) == ([1], ["units"])
+
+
+@pytest.mark.parametrize(
+    ("change", "warned"),
+    [
+        ("del caching.FunctionCache; cpu.CPUTargetOptions = object", True),
+        ("caching.FunctionCache.__init__ = lambda self, function, more: None", True),
+        ("caching.FunctionCache.save_overload = lambda self: None", False),
+    ],
+)
+def test_a_numba_with_other_private_names_costs_only_the_cache(change, warned):
+    before = f"""
+import numba, warnings
+from numba.core import caching, cpu
+numba.njit(lambda: 0)()  # so that numba has imported its own
+{change}
+warnings.showwarning = lambda text, *_: open("warnings.txt", "a").write(str(text))
+"""
+    assert run("calling", "inlining", before=before)[0] == [1000, 10000]
+    warnings = Path("warnings.txt")
+    assert (warnings.read_text().count("cannot cache") if warnings.exists() else 0) == warned
