@@ -1,7 +1,12 @@
 """Gurobi, on whichever licence gurobipy finds."""
 
+import ctypes
+import functools
 import math
 import re
+import signal
+import threading
+from collections.abc import Callable
 from pathlib import Path
 
 import gurobipy as gp
@@ -82,19 +87,39 @@ def _load(model: gp.Model, job: Job) -> list[gp.Var]:
 
 
 def _optimize(model: gp.Model, variables: list[gp.Var], job: Job) -> bool:
+    take_back, stopped = _keeper_of_ctrl_c(), threading.Event()
+
+    def stop() -> None:
+        stopped.set()
+        model.terminate()
+
     def callback(_: gp.Model, where: int) -> None:
         try:
+            take_back()
             _visit(model, variables, job, where)
         except BaseException as failure:
             job.failure = failure
-            model.terminate()
+            stop()
 
-    job.watch(lambda: model.optimize(callback), model.terminate)
+    job.watch(lambda: model.optimize(callback), stop)
     if model.Status not in (*_FINISHED, GRB.INTERRUPTED):
         raise SolverError(f"Gurobi gave up with status {model.Status}. Try --solver scip.")
+    if model.Status == GRB.INTERRUPTED and not stopped.is_set():  # Ctrl-C came before the first callback
+        signal.raise_signal(signal.SIGINT)
     if model.SolCount:
         job.found(np.array(model.getAttr("X", variables)))
     return model.Status in _FINISHED
+
+
+def _keeper_of_ctrl_c() -> Callable[[], object]:
+    """Gurobi 13 takes Ctrl-C for itself while it solves, and prints of it. This puts our handler back."""
+    if GRB.VERSION_MAJOR > 13:
+        return lambda: None
+    # The signal module would do this only in the main thread.
+    address, number = ctypes.c_void_p, ctypes.c_int
+    ours = ctypes.PYFUNCTYPE(address, number)(("PyOS_getsig", ctypes.pythonapi))(signal.SIGINT)
+    install = ctypes.PYFUNCTYPE(address, number, address)(("PyOS_setsig", ctypes.pythonapi))
+    return functools.cache(lambda: install(signal.SIGINT, ours))  # once
 
 
 def _visit(model: gp.Model, variables: list[gp.Var], job: Job, where: int) -> None:
