@@ -62,6 +62,8 @@ def test_every_wrong_setting_is_named_with_the_nearest_known_name():
     [
         ("mode: bike\nmode: walk", "line 2: mode is set twice"),
         ("mode: [", "line 1"),
+        ("drive_kmh:\n\tresidential: 25", "line 2.*plain spaces"),
+        ("mode:\xa0bike\nservice: 4", "plain spaces"),
         ("- a", "setting: value"),
         ("format: 2", "has format 2"),
     ],

@@ -149,6 +149,8 @@ def test_steps_are_improved_on_when_solving():
         (request([job(1), job(1)]), "duplicate id of job 1"),
         (request([job(5)]), "job 5 has the index 5"),
         (request([{"id": 1}]), "job 1 has no location_index"),
+        (request([job(1)], profile="Car"), "matrices are for 'car', and the vehicles have 'Car'"),
+        (request([job(1)]) | {"matrix": [[0, "1"], [1, 0]]}, "whole numbers"),
         (request([job(1, service=1.5)]), r"jobs\[0\].service"),
         (request([job(1, priority=101)]), r"jobs\[0\].priority"),
         (request([job(1, time_windows=[])]), r"jobs\[0\].time_windows"),

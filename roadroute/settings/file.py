@@ -1,5 +1,6 @@
 """Reading ``config.yaml``."""
 
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -72,7 +73,9 @@ def read_config(path: Path) -> dict[str, Any]:
         raise InputError(f"Cannot read the settings in {path}: {error.strerror}.") from None
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: {error.problem}.") from None
+        unseen = isinstance(error, yaml.scanner.ScannerError) and re.search(rb"(?m)^ *\t|:\xc2\xa0", content)
+        cure = " Use plain spaces, not tabs or non-breaking ones." if unseen else ""
+        raise InputError(f"{path}{line}: {error.problem}.{cure}") from None
     except yaml.YAMLError:
         raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
     if not isinstance(values, dict):

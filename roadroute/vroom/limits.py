@@ -60,8 +60,8 @@ def _counts(given: _Part, check: bool) -> Iterator[int]:
     profiles = _parts(_part(given, "matrices").values())
     matrices = [given.get("matrix"), *(matrix for own in profiles for matrix in own.values())]
     lists = [matrix for matrix in matrices if isinstance(matrix, _LISTS)]
-    rows = [*matrices, *(row for matrix in lists for row in matrix)]
-    yield max(len(row) if isinstance(row, _LISTS) or getattr(row, "ndim", 0) else 0 for row in rows)
+    rows: list[Any] = [*matrices, *(row for matrix in lists for row in matrix)]
+    yield max(len(row) if isinstance(row, _LISTS) or getattr(row, "shape", None) else 0 for row in rows)
     yield len(profiles)
 
     breaks = [rest for vehicle in fleet for rest in _parts(_list(vehicle, "breaks"))]

@@ -19,9 +19,9 @@ def parse_request(text: str | bytes, name: str = "The request") -> Parsed:
     twice, warnings = dict[str, None](), []
     if isinstance(text, bytes):
         try:
-            text = text.decode(json.detect_encoding(text))
+            text = (content := text).decode(json.detect_encoding(content))
         except UnicodeDecodeError:
-            text = text.decode("latin-1")
+            text = content.decode("latin-1")
             warnings.append("The request is not UTF-8, and was read as Latin-1.")
 
     def noting(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from pydantic import (
 from pydantic import model_validator as whole
 
 from roadroute.arrays import Ints
-from roadroute.errors import InputError, listing
+from roadroute.errors import InputError, listing, some_of
 from roadroute.steiner.problem import merge_windows
 
 LAST = 2**32 - 1  # VROOM's largest time, distance or cost, and the close of a window that is not given
@@ -337,6 +337,9 @@ def _of_places(request: Request) -> Iterator[str]:
             yield f"vehicle {vehicle.id} has neither a start nor an end"
         if own.costs is not None and (costs.per_hour, costs.per_km) != (PER_HOUR, 0):
             yield f"vehicle {vehicle.id} has a per_hour or per_km, and its profile has a matrix of costs"
+    if request.matrices and not sizes and not all(spot.location for _, spot in request.spots):
+        used = some_of(sorted({repr(vehicle.profile) for vehicle in request.vehicles}))
+        yield f"the matrices are for {some_of([*map(repr, request.matrices)])}, and the vehicles have {used}"
     for name, (location, index) in request.spots:
         if not sizes and location is None:
             yield f"{name} has no location, and no vehicle's profile has matrices"
