@@ -84,7 +84,8 @@ def _reached(size: int, tail: Ints, head: Ints, sources: list[int]) -> Bools:
     links = csr_array((np.ones(len(tail)), (tail, head)), shape=(size, size))
     reached = np.zeros(size, dtype=bool)
     for source in sources:
-        if not reached[source]:
+        reached[source] = True  # a fleet may have a thousand starts, which all lead to the same stops
+        if not reached[links.indices[links.indptr[source] : links.indptr[source + 1]]].all():
             reached[breadth_first_order(links, source, return_predecessors=False)] = True
     return reached
 

@@ -53,7 +53,8 @@ class RuinRecreate:
             return
         state.scores[c.BEST], offered, due = math.inf, np.full(c.SOUGHT, math.inf), 0.0
         heats, seconds = heat * self._first_heats(), run.remaining()
-        batch = max(1, min(turns // 20, MOST_TURNS, MOST_WORK // size))
+        most = min(MOST_TURNS, MOST_WORK // size) // tables.halt.shape[1]  # each way to halt slows a turn
+        batch = max(1, min(turns // 20, most))
         self._engine.charge(self._steps(turns), anneal)
         few, done, drafting = max(1, min(batch, AWAITING_WORK // size)), 0, True
         while True:
