@@ -1,6 +1,7 @@
 """The flags that commands share. None has a default here, so that the settings file can supply one."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -22,6 +23,15 @@ def using(*groups: Options) -> Callable[[Command], Command]:
 
 def _value(flag: str, metavar: str, text: str, multiple: bool = False) -> Callable[[Any], Any]:
     return click.option(flag, metavar=metavar, help=text, multiple=multiple)
+
+
+def _readable(_: click.Context, __: click.Parameter, path: str | None) -> str | None:
+    """So that a broken settings file is refused before the command's slow imports."""
+    if path is not None and Path(path).is_file():  # a pipe can be read only once
+        from roadroute.settings.file import read_config
+
+        read_config(Path(path))
+    return path
 
 
 def _switch(flag: str, name: str, text: str, value: bool = True) -> Callable[[Any], Any]:
@@ -108,6 +118,8 @@ TRIPS = [
 OFFLINE = [_switch("--offline", "offline", "Use only the cache.")]
 COMMON = [
     _switch("--json", "json", "Print the result as JSON, and nothing else."),
-    _value("--config", "FILE", "Settings.  [./config.yaml, if there is one]"),
+    click.option(
+        "--config", metavar="FILE", callback=_readable, help="Settings.  [./config.yaml, if there is one]"
+    ),
 ]
 PLANNING = (LIST, MODEL, SOLVING, TOUR, LIMITS, DAY, CHANGING, PLAN_OUTPUT, OFFLINE, COMMON)
