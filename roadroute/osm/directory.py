@@ -96,6 +96,8 @@ class Directory:
         texts = list(dict.fromkeys(addresses))
         if settings.offline:  # what was fetched on a guess is held, but cannot be insisted on
             meant = _names(known.street_rows, (_streets_meant(t, known, setting, most=1) for t in texts))
+            # An earlier version may have asked for a street's houses by another pattern.
+            meant = {name for name in meant if name_key(name) not in known.house_rows}
             return fetch(Overpass.houses, (name_pattern(name, alphabet) for name in meant))
 
         # An answer may change how an address is read. Ask until none does, so that a repeat sends nothing.
