@@ -261,7 +261,8 @@ def column_warnings(table: Table, columns: Columns, asked: bool) -> list[str]:
         f"The column {header!r} is read as the vehicle's own {name}, which may close streets to it. If it is "
         f"the load's, rename it to '#{header}'; the header 'vehicle_{name}' silences this."
         for name, header in sizes.items()
-        if not re.search("vehicle|gross|gvw|gesamt|ptac", key_of(header)) and not (asked and header == name)
+        if not re.search("vehicle|gross|gvw|gesamt|ptac", key_of(header))
+        and not (header.startswith(name) and (asked or header != name))  # as the manual spells it
     ]
     return warnings + [f"These columns are not used: {', '.join(ignored)}."] * bool(ignored)
 

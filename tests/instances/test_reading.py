@@ -370,6 +370,8 @@ def test_the_optimum_is_the_published_one(name):
 
 def test_the_reference_files_are_read():
     for values in shared("bench").glob("*/values.csv"):
+        if values.parent.name in ("carp", "darp", "pvrp"):  # problems that roadroute does not solve
+            continue
         for path in sorted(set(values.parent.iterdir()) - {values})[::6]:
             problem = read_instance(path).problem
             assert problem.customers

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from roadroute.steiner.checker import WrongAnswer, replay
+from roadroute.steiner.checker import Rest, WrongAnswer, replay
 from roadroute.steiner.outcome import RELOAD, Pause, Route, Visit
 from roadroute.steiner.problem import Break, Customer, Problem, Vehicle
 from tests.steiner.brute import make_graph
@@ -141,7 +141,7 @@ def lunch(opens, closes):
 def test_a_break_starts_in_its_window():
     before, on_arrival = {"pauses": (Pause(0, 1, False),)}, {"pauses": (Pause(0, 1, True),)}
     done = drive(lunch(4, 5), route=before)
-    assert (done.breaks, done.finish) == (((1, False, 4, 7),), 14)
+    assert (done.breaks, done.finish) == ((Rest(1, False, 4, 7),), 14)
     assert drive(lunch(4, 5), route=on_arrival).services[1][1:4] == (5, 8, 9)
     refused("after its window", lunch(4, 4.99), route=on_arrival)
     refused("taken 2 times", lunch(0, 9), route={"pauses": before["pauses"] * 2})
