@@ -155,3 +155,9 @@ def test_the_app_s_bodies_and_days_are_bounded(client):
         assert (refused.status_code, words in refused.json()["error"]) == (413, True)
     (data_folder() / "days" / f"{day}.json").write_text(nested(5000))
     assert "damaged" in client.get("/api/days").json()["days"][0]["error"]
+
+
+def test_records_that_each_bring_their_own_keys_are_refused():
+    records = [{"address": "A 1", f"note {number}": "x"} for number in range(1001)]
+    with pytest.raises(InputError, match="more than 1,000 different keys"):
+        read_stops(records, Settings())

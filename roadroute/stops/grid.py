@@ -8,6 +8,7 @@ from roadroute.errors import InputError
 from roadroute.stops.cells import text_of
 
 MAX_STOPS = 5000
+_MOST_KEYS = 1000
 _SPARE_ROWS = 100  # for titles, the header and the depot
 
 
@@ -44,6 +45,8 @@ def grid_of_records(records: Iterable[tuple[int, Mapping[str, object]]], name: s
     """Numbered records, which need not all have the same keys."""
     numbered = list(records)
     header = list(dict.fromkeys(key for _, record in numbered for key in record))
+    if len(header) > _MOST_KEYS:  # every record gets a cell for each
+        raise InputError(f"The list has more than {_MOST_KEYS:,} different keys, the most that are read.")
     rows = filled_rows(Row(number, [record.get(key) for key in header]) for number, record in numbered)
     return Grid(rows, name, [str(key) for key in header])
 
