@@ -19,7 +19,10 @@ def text_of(cell: object) -> str:
         return ""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    text = unicodedata.normalize("NFC", _COLOUR_CODE.sub("", str(cell)).translate(_PLAIN))
+    text = str(cell)
+    if text.isascii() and text.isprintable() and "=" not in text and "'" not in text:  # as most are
+        return " ".join(text.split())
+    text = unicodedata.normalize("NFC", _COLOUR_CODE.sub("", text).translate(_PLAIN))
     guarded = re.fullmatch(r'="([^"]*)"|\'([-+=@]?[\d.,:]+)', text.strip())  # kept as text for Excel's sake
     return " ".join((guarded[1] or guarded[2] or "" if guarded else text).split())
 

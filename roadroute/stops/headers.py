@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from roadroute.stops.cells import text_of
 from roadroute.stops.grid import Row
@@ -14,6 +14,8 @@ HEADER_SEARCH_ROWS = 30
 _QUALIFIED = re.compile(r"(?:id)?(.+?)(?:id|no|nr|pk|fk|ok|\d\d+)?")  # address_id is about an address
 _UNIT = re.compile(rf"(?<=\w)[\W_]+(?:in )?({'|'.join(MINUTES_PER)}|kg|eur|wgs84)\W*$", re.IGNORECASE)
 _SIDE = re.compile(r"((?:window|slot|shift)(?: ?\d)?) ?[(\[](from|to|start|end)[)\]]", re.IGNORECASE)
+# Most cells below a header are numbers, with a unit or without, and are quickly passed over.
+_WORD, _FIGURE = re.compile(r"[^\W\d_]"), re.compile(r"(?!.*[^\W\d_]{4})\W*\d.*")
 _LONGEST = 60  # letters in a header
 
 
@@ -23,6 +25,7 @@ def unit_of(header: str) -> str | None:
     return match[1].lower() if match else None
 
 
+@lru_cache(maxsize=4096)
 def split_header(header: str) -> tuple[str, int]:
     """A header's key, and the number that ends it: 1 for ``opens`` and 2 for ``Opens 2``."""
     key = key_of(_SIDE.sub(r"\1 \2", _UNIT.sub("", header)))
@@ -79,11 +82,12 @@ class Lexicon:
         named = {key_of(name) for name in self.named}
         found = {self._known.get(split_header(header)[0]) for header in headers} - {None}
         # Kansas City is phrased like a header too, so only words that no address has can count.
-        phrased = {meaning.name for meaning in self.meanings if any(map(meaning.is_phrased, headers))}
+        worded = [header for header in headers if _WORD.search(header) and not _FIGURE.fullmatch(header)]
+        phrased = {meaning.name for meaning in self.meanings if any(map(meaning.is_phrased, worded))}
         telling = len(headers) > 1 and ("address" in phrased or {"lat", "lon"} <= phrased)
         found |= phrased if telling else set()
-        found |= {name for h in headers if not re.search(r"\d\d", h) for name in self._patterned(h)}
-        found |= {slip[0].name for header in headers if (slip := self.misspelt(header))}
+        found |= {name for h in worded if not re.search(r"\d\d", h) for name in self._patterned(h)}
+        found |= {slip[0].name for header in worded if (slip := self.misspelt(header))}
         mentioned = sum(key_of(header) in named for header in headers) + self.tells(headers)
         score = len(found) + 2 * mentioned + len(found & set(self.anchors))
         # "Ring 1, Town, x" is a stop, though two of its cells could be headers.

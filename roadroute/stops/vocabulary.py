@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from roadroute.clock import DATE, parse_clock
 from roadroute.stops.cells import from_epoch, readable_by, text_of
@@ -16,6 +16,7 @@ _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "æ": "ae", "œ": "oe", "�
 _ELSEWHERE = re.compile(r"mail|bill|invoice|rechnung|web|\bip\b|sender|origin|home town")
 
 
+@lru_cache(maxsize=4096)
 def key_of(header: str) -> str:
     """A header without its case, accents, punctuation and bracketed remarks."""
     text = re.sub(r"(?<=\w)[^\w(\[]*[(\[][^)\]]{0,200}[)\]]", "", header).casefold().translate(_PLAIN_LETTERS)
@@ -44,8 +45,10 @@ class Meaning:
     pattern: str = ""
 
     def is_phrased(self, header: str) -> bool:
+        if not self.phrase:
+            return False
         words = " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))).lower()
-        return bool(self.phrase and re.search(self.phrase, words) and not _ELSEWHERE.search(words))
+        return bool(re.search(self.phrase, words) and not _ELSEWHERE.search(words))
 
     @cached_property
     def spellings(self) -> dict[str, str]:
