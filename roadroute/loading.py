@@ -36,8 +36,9 @@ _OTHER_FILE = re.compile(
     r"\.(csv|tsv|txt|xlsx?|(geo)?json|gpx|kml|gpkg|shp|zip|gz|bz2|ya?ml)$", re.IGNORECASE
 )
 _AREAS_KEPT = 4  # in memory; the cache on disk has the rest
+TOO_NARROW = "A better route may run outside the"
 _TOO_NARROW = (
-    "A better route may run outside the {:,.0f} km² of the map, which cannot be widened ({}). "
+    TOO_NARROW + " {:,.0f} km² of the map, which cannot be widened ({}). "
     "The result holds for the streets of that map."
 )
 _OLD_DOWNLOAD = (

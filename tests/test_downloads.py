@@ -85,10 +85,9 @@ def test_the_map_is_widened_to_a_distant_bridge_and_offline_says_that_it_cannot_
         server.results["City"] = CITY
         roadroute.plan("City", [spot(0, 0), spot(0, 400)], **server.urls)
         stops, options = [spot(0, 100), spot(600, 100)], {"max_snap_m": 1000, **server.urls}
-        assert (
-            "cannot be widened (offline)"
-            in roadroute.plan("City", stops, offline=True, **options).warnings[0]
-        )
+        clipped = roadroute.plan("City", stops, offline=True, **options)
+        assert "cannot be widened (offline)" in clipped.warnings[0]
+        assert (clipped.status, clipped.bound) == ("feasible", None)
         plan = roadroute.plan("City", stops, **options)
     assert (plan.distance_m, list(plan.warnings)) == (pytest.approx(2 * 8400, abs=2), [])
 

@@ -13,9 +13,10 @@ from roadroute.geo.location import Location
 from roadroute.loading import Misplaced, StreetMap
 from roadroute.planning.checking import Checker
 from roadroute.planning.earlier import Call, Earlier, EarlierRoute
-from roadroute.planning.horizon import first_period, plan_in_hours
+from roadroute.planning.horizon import first_hours, plan_in_hours
+from roadroute.planning.networks import Networks, load_networks
 from roadroute.planning.pipeline import cover, with_streets
-from roadroute.planning.placing import Job, Networks, job_of, load_networks
+from roadroute.planning.placing import Job, job_of
 from roadroute.planning.plan import Plan
 from roadroute.planning.replanning.history import with_history
 from roadroute.planning.request import Request
@@ -24,7 +25,8 @@ from roadroute.report.summary import missed
 from roadroute.steiner import outcome
 from roadroute.stops.stop import Stop, StopList
 
-_OF_THE_SEARCH = ("input_order_cost", "input_order_late", "most_served", "interrupted", "bundled_licence")
+_OF_THE_SEARCH: tuple[str, ...] = ("input_order_cost", "input_order_late", "most_served", "interrupted")
+_OF_THE_SEARCH += ("bundled_licence", "narrowed", "exhausted")
 _SAME_COST = 1e-5
 
 
@@ -90,13 +92,14 @@ class Prepared:
         return Earlier(tuple(routes), locked_vehicles=vehicles, locked_stops=locked)
 
     def plan(self, routes: Routes) -> Plan:
-        ((plan, networks),) = plan_in_hours(
-            self.covering, [self._job], lambda networks, _: [self._timed(networks, routes)], self._listener
-        )
+        def timed(networks: Networks, _: Sequence[Job]) -> list[Plan]:
+            return [self._timed(networks, routes)]
+
+        ((plan, networks),) = plan_in_hours(self.covering, [self._job], timed, self._listener, proving=False)
         return with_streets(plan, self.request, self._streets, networks)
 
     def networks(self) -> Networks:
-        return load_networks(self.covering, self._job.request, self._listener, first_period(self._job))
+        return load_networks(self.covering, self._job.request, self._listener, first_hours(self._job))
 
     def warm_up(self, networks: Networks) -> None:
         """Safe beside any other call."""
@@ -106,7 +109,7 @@ class Prepared:
     def _checker(self, networks: Networks) -> Checker:
         with self._making:
             for known, checker in self._checkers:
-                if all(known[profile] is network for profile, network in networks.items()):
+                if known.usable == networks.usable:
                     return checker
             self._checkers.append((networks, Checker(networks, self._job)))
             return self._checkers[-1][1]

@@ -220,6 +220,7 @@ class PlanState(BaseModel):
     minimize: str = Field(description="The unit of cost: distance (m), time (s), or money and day (money).")
     cost: float
     gap: float | None = Field(description="A fraction. Null once the plan or its rules have been changed.")
+    narrowed: str | None = Field(None, description="A choice that stands in the way of a proof, in words.")
     distance_m: float
     duty_s: float
     routes: list[RouteState]

@@ -115,6 +115,7 @@ def _plan(plan: Plan, prepared: Prepared) -> PlanState:
         minimize=plan.solving.minimize,
         cost=plan.solving.cost,
         gap=plan.gap,
+        narrowed=plan.solving.narrowed,
         distance_m=sum(route.distance_m for route in routes),
         duty_s=plan.duty_s,
         routes=routes,

@@ -64,5 +64,5 @@ def _streets(
     streets = open_streets(place, settings, listener)
     check_outputs(call.outputs, input_files(request, streets), FORMATS)
     job, networks = locate_with_networks(streets, request, listener)
-    _, roads = put_on_streets(networks, job)
+    _, roads = put_on_streets(networks.usable, job)
     return formulate(request, roads), [*request.warnings, *roads.warnings]

@@ -29,6 +29,8 @@ class Solving:
     size_after: Mapping[str, int] | None = None
     bundled_licence: bool = False
     interrupted: bool = False
+    narrowed: str | None = None  # a choice that was made before the search, and stands in the way of a proof
+    exhausted: bool = False  # but for that choice it is proven, so more time would not help
     changes: Changes | None = None  # in a re-plan
     terms: Mapping[str, object] = field(default_factory=dict)  # the settings that time and price it
     checked: str | None = None  # of a given plan: where those come from, in words

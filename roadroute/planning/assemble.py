@@ -32,7 +32,7 @@ def legs_on(roads: AnyRoads) -> Legs:
 
     @lru_cache(_REMEMBERED_LEGS)
     def leg(arcs: tuple[int, ...], drive_s: float | None) -> Leg:
-        return Leg(roads.trace(arcs)) if drive_s is None else _taking(leg(arcs, None), drive_s)
+        return Leg(roads.trace(arcs, drive_s))
 
     return leg
 
@@ -72,7 +72,7 @@ def assemble(
         terms=terms_of(request.settings, request.specs),
     )
     served_by = {
-        request.stops[service.customer].label: request.vehicles[done.route.vehicle].profile
+        request.stops[service.customer].label: done.route.vehicle
         for done in replays
         for service in done.services
     }
@@ -116,7 +116,7 @@ def _route(
 ) -> Route:
     vehicle, origin_s = request.vehicles[done.route.vehicle], request.origin_s
     if isinstance(roads, MixedRoads):
-        snaps = roads.snaps_for(request.profiles.index(vehicle.profile))
+        snaps = roads.snaps_for(roads.profile_of[done.route.vehicle])
         sites = [replace(site, snap=snap) for site, snap in zip(sites, snaps, strict=True)]
     start = sites[request.depots.index(vehicle.start)]
     cuts = [0, *(visit.position for visit in done.route.visits), len(done.route.arcs)]
@@ -177,12 +177,6 @@ def _of_that_day(windows: tuple[Window, ...], start_s: float) -> tuple[Window, .
         return any(abs(ours - theirs) == DAY_S for ours, theirs in zip(one, other, strict=True))
 
     return tuple(w for w in windows if not any(repeats(w, o) and away_s(o) < away_s(w) for o in windows))
-
-
-def _taking(leg: Leg, drive_s: float) -> Leg:
-    """The leg at the pace of the hour at which it is driven."""
-    scale = drive_s / leg.drive_s if leg.drive_s else 1.0
-    return Leg(tuple(replace(stretch, time_s=scale * stretch.time_s) for stretch in leg.stretches))
 
 
 def _load(problem: Problem, amounts: tuple[float, ...]) -> Load:

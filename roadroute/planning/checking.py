@@ -13,8 +13,9 @@ from roadroute.planning.assemble import assemble, legs_on
 from roadroute.planning.formulate import formulate
 from roadroute.planning.given import Given
 from roadroute.planning.horizon import plan_in_hours
+from roadroute.planning.networks import Networks
 from roadroute.planning.pipeline import cover, input_files, make_plan, with_streets
-from roadroute.planning.placing import Job, Networks, locate, put_on_streets
+from roadroute.planning.placing import Job, locate, put_on_streets
 from roadroute.planning.plan import Plan
 from roadroute.planning.violations import described
 from roadroute.progress import Listener, Progress
@@ -33,7 +34,7 @@ class Checker:
     """
 
     def __init__(self, networks: Networks, job: Job) -> None:
-        self._job, self._roads = put_on_streets(networks, job)
+        self._job, self._roads = put_on_streets(networks.usable, job)
         self.request = self._job.request
         self._problem = formulate(self.request, self._roads)
         self._audit = Audit(self._problem)
@@ -76,7 +77,7 @@ def check_plan(
         listener(Progress("Checking"))
         return [_as_given(Checker(networks, jobs[0]), given)]
 
-    ((plan, networks),) = plan_in_hours(covering, [job], check, listener)
+    ((plan, networks),) = plan_in_hours(covering, [job], check, listener, proving=False)
     plan = with_streets(plan, request, streets, networks)
     return _beside_ours(plan, streets, given, listener) if compare else plan
 

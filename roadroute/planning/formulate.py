@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from roadroute.planning import timetable, vehicles
-from roadroute.planning.mixed_roads import AnyRoads, MixedRoads
+from roadroute.planning.mixed_roads import AnyRoads, MixedRoads, profile_of
 from roadroute.planning.request import Request
 from roadroute.report.wording import METRES, duration
 from roadroute.settings import Settings
@@ -38,7 +38,9 @@ def formulate(request: Request, roads: AnyRoads) -> Problem:
     budget = math.inf if settings.budget is None else settings.budget.amount
     time_budget = settings.budget is not None and request.measure == "time"
     customers = tuple(_customer(request, index, profiles, time_budget) for index in range(len(request.stops)))
-    fleet = tuple(_vehicle(request, vehicle, profiles) for vehicle in request.vehicles)
+    fleet = tuple(
+        _vehicle(request, v, profile_of(roads, n), profiles) for n, v in enumerate(request.vehicles)
+    )
     first = fleet[0]
     problem = partial(
         Problem,
@@ -92,9 +94,10 @@ def _customer(request: Request, index: int, profiles: Sequence[Sequence[int]], t
     )
 
 
-def _vehicle(request: Request, given: vehicles.Vehicle, profiles: Sequence[Sequence[int]]) -> Vehicle:
-    origin_s, profile = request.origin_s, request.profiles.index(given.profile)
-    nodes = profiles[profile]
+def _vehicle(
+    request: Request, given: vehicles.Vehicle, profile: int, profiles: Sequence[Sequence[int]]
+) -> Vehicle:
+    origin_s, nodes = request.origin_s, profiles[profile]
     per_m, per_s = rates(request.measure, given) if request.day_rules else (1.0, 0.0)
     paid = request.settings.minimize == "day"
     breaks = (

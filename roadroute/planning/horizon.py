@@ -1,11 +1,11 @@
-"""The hours for which a plan's streets must be open.
+"""The hours for which each vehicle's streets must be open.
 
 Without a time to be back by they are a guess, so a plan that outlasts them is made again for longer hours.
 """
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -14,7 +14,8 @@ import numpy as np
 from roadroute.clock import HOUR_S
 from roadroute.geo.sphere import distance_m
 from roadroute.loading import StreetMap
-from roadroute.planning.placing import Job, Networks, load_networks
+from roadroute.planning.networks import Hours, Networks, Rules, load_networks, rules_of
+from roadroute.planning.placing import Job
 from roadroute.planning.plan import Plan
 from roadroute.progress import Listener, Progress
 from roadroute.streets.hours import Period
@@ -29,11 +30,13 @@ _SHIFT_S = 10 * HOUR_S
 _KEPT_BACK, _LEAST_SHARE = 0.25, 0.1  # of the time limit, for planning again
 
 
-def first_period(job: Job) -> Period:
-    """From the first departure to the last time to be back by, or else to when the work should be done."""
-    request = job.request
-    end_s = max(vehicle.return_by_s for vehicle in request.vehicles)
-    return Period(request.settings.date, request.origin_s, end_s if end_s < math.inf else _likely_end_s(job))
+def first_hours(job: Job) -> Hours:
+    """Each vehicle's shift. One with no end lasts until the work should be done."""
+    fleet, date = job.request.vehicles, job.request.settings.date
+    likely_s = _likely_end_s(job) if any(v.return_by_s == math.inf for v in fleet) else 0.0
+    return tuple(
+        Period(date, v.depart_s, v.return_by_s if v.return_by_s < math.inf else likely_s) for v in fleet
+    )
 
 
 def plan_in_hours(
@@ -41,21 +44,26 @@ def plan_in_hours(
     jobs: Sequence[Job],
     solve: Callable[[Networks, Sequence[Job]], Sequence[Answer]],
     listener: Listener,
+    *,
+    proving: bool = True,
 ) -> list[tuple[Answer, Networks]]:
     """Each job's answer, and the networks that it holds on. All the jobs have one fleet and time limit."""
     done: dict[int, tuple[Answer, Networks]] = {}
-    pending = {number: first_period(job) for number, job in enumerate(jobs)}
+    pending = {number: first_hours(job) for number, job in enumerate(jobs)}
     limit_s, spent_s = jobs[0].request.settings.time_limit, [0.0] * len(jobs)
 
-    def verdicts(number: int, period: Period) -> tuple[str, ...]:
-        request = jobs[number].request
-        return tuple(streets.verdicts(request.settings_for(p), period, listener) for p in request.profiles)
+    def rules(number: int, hours: Hours) -> tuple[Rules, ...]:
+        return rules_of(streets, jobs[number].request, hours, listener)
 
-    def timed(number: int, period: Period) -> Job:
+    def differ(number: int, hours: Hours, longer: Hours) -> bool:
+        count = len(hours)  # the rest are only for the proof
+        return longer != hours and rules(number, longer)[:count] != rules(number, hours)[:count]
+
+    def timed(number: int, hours: Hours) -> Job:
         job = jobs[number]
         request, left_s = job.request, max(limit_s - spent_s[number], _LEAST_SHARE * limit_s)
-        guessed = any(vehicle.return_by_s == math.inf for vehicle in request.vehicles)
-        if guessed and verdicts(number, _longer(period, period.end_s, 2)) != verdicts(number, period):
+        guessed = {p.end_s for p, v in zip(hours, request.vehicles, strict=True) if v.return_by_s == math.inf}
+        if differ(number, hours, _longer(hours, {end_s: end_s for end_s in guessed}, 2)):
             left_s *= 1 - _KEPT_BACK
         if left_s == limit_s:
             return job
@@ -63,26 +71,34 @@ def plan_in_hours(
         return replace(job, request=replace(request, settings=settings))
 
     while pending:
-        keys = {number: verdicts(number, period) for number, period in pending.items()}
+        keys = {number: rules(number, hours) for number, hours in pending.items()}
         first = next(iter(pending))
-        networks = load_networks(streets, jobs[first].request, listener, pending[first])
+        networks = load_networks(streets, jobs[first].request, listener, pending[first], proving=proving)
         alike = {number: pending.pop(number) for number, key in keys.items() if key == keys[first]}
         began = time.monotonic()
-        answers = solve(networks, [timed(number, period) for number, period in alike.items()])
-        for (number, period), answer in zip(alike.items(), answers, strict=True):
+        answers = solve(networks, [timed(number, hours) for number, hours in alike.items()])
+        for (number, hours), answer in zip(alike.items(), answers, strict=True):
             done[number] = answer, networks
-            routes = answer.routes if isinstance(answer, Plan) else ()
-            finish_s = max((route.finish_s for route in routes), default=period.end_s)
-            if finish_s > period.end_s and verdicts(number, period._replace(end_s=finish_s)) != keys[number]:
+            overrun = _overrun(hours, answer) if isinstance(answer, Plan) else {}
+            if differ(number, hours, _longer(hours, overrun, 1)):
                 listener(Progress("Planning again, as some streets change their rules before the plan ends"))
                 few = len(jobs[number].request.stops) <= _FEW_STOPS
-                pending[number] = _longer(period, finish_s, 1 if few else 1.2)
+                pending[number] = _longer(hours, overrun, 1 if few else 1.2)
                 spent_s[number] += (time.monotonic() - began) / len(alike)
     return [done[number] for number in range(len(jobs))]
 
 
-def _longer(period: Period, end_s: float, factor: float) -> Period:
-    return period._replace(end_s=period.begin_s + factor * (end_s - period.begin_s))
+def _overrun(hours: Hours, plan: Plan) -> dict[float, float]:
+    """For each end of the vehicles' hours that a route goes past, the last such finish."""
+    finishes = sorted((route.finish_s, hours[route.vehicle - 1].end_s) for route in plan.routes)
+    return {end_s: finish_s for finish_s, end_s in finishes if finish_s > end_s}
+
+
+def _longer(hours: Hours, ends: Mapping[float, float], factor: float) -> Hours:
+    """With some ends moved, and those hours stretched. Vehicles whose hours ended together still do."""
+    begin_s = min(period.begin_s for period in hours)
+    moved = {end_s: begin_s + factor * (new_s - begin_s) for end_s, new_s in ends.items()}
+    return tuple(period._replace(end_s=moved.get(period.end_s, period.end_s)) for period in hours)
 
 
 def _likely_end_s(job: Job) -> float:

@@ -1,6 +1,8 @@
-"""The roads of several profiles, as one graph of disjoint parts."""
+"""The roads of vehicles that differ in their streets, as one graph of disjoint parts."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
@@ -12,33 +14,47 @@ from roadroute.steiner.problem import Graph
 from roadroute.streets.roads import Roads
 
 
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A job's points on the network of some of its vehicles."""
+
+    profile: Profile
+    vehicles: tuple[int, ...]
+    roads: Roads
+    held: Sequence[int]  # the points that the roads have
+    faults: Mapping[int, str]  # why they lack each of the other stops
+
+    @cached_property
+    def snaps(self) -> dict[int, Snap]:
+        return dict(zip(self.held, self.roads.snaps, strict=True))
+
+
 class MixedRoads:
     """Stands in for a `Roads`. Each part holds some of the points, and an isolated node for each other."""
 
-    def __init__(self, parts: Mapping[Profile, Roads], held: Sequence[Sequence[int]], points: int) -> None:
-        self._parts = list(parts.values())
+    def __init__(self, parts: Sequence[Part], points: int) -> None:
+        self._parts = [part.roads for part in parts]
         self._first_nodes = [0, *accumulate(part.graph(0, 0).size for part in self._parts)]
         self._first_arcs = [0, *accumulate(len(part.length_m) for part in self._parts)]
         self._size = self._first_nodes[-1]
-        self._snaps = [
-            dict(zip(own, part.snaps, strict=True)) for own, part in zip(held, self._parts, strict=True)
-        ]
-        self.profiles: list[list[int]] = []  # for each profile, the node of each point
-        for own, part, first in zip(held, self._parts, self._first_nodes, strict=False):
-            nodes = {point: first + node for point, node in zip(own, part.nodes, strict=True)}
+        self._snaps = [part.snaps for part in parts]
+        self.profile_of = {vehicle: number for number, part in enumerate(parts) for vehicle in part.vehicles}
+        self.profiles: list[list[int]] = []  # for each part, the node of each point
+        for part, first in zip(parts, self._first_nodes, strict=False):
+            nodes = {point: first + node for point, node in zip(part.held, part.roads.nodes, strict=True)}
             for point in sorted(set(range(points)) - nodes.keys()):
                 nodes[point], self._size = self._size, self._size + 1
             self.profiles.append([nodes[point] for point in range(points)])
         self.snaps = self.snaps_for(0)
-        self._doubts = {profile: part.warnings for profile, part in parts.items()}
+        self._doubts = [(part.profile, part.roads.warnings) for part in parts]
         self.warnings = self.warnings_given({})
 
-    def warnings_given(self, served_by: Mapping[str, Profile]) -> tuple[str, ...]:
+    def warnings_given(self, served_by: Mapping[str, int]) -> tuple[str, ...]:
         """How a van would reach a stop is of no interest once a bike serves it. Stops go by their labels."""
-        everywhere = set.intersection(*map(set, self._doubts.values()))
+        everywhere = set.intersection(*(set(doubts) for _, doubts in self._doubts))
         warnings = []
-        for profile, doubts in self._doubts.items():
-            others = tuple(f"{label}: " for label, own in served_by.items() if own != profile)
+        for number, (profile, doubts) in enumerate(self._doubts):
+            others = tuple(f"{label}: " for label, by in served_by.items() if self.profile_of[by] != number)
             warnings += [
                 doubt if doubt in everywhere else f"{doubt} (mode {profile})"
                 for doubt in doubts
@@ -70,13 +86,18 @@ class MixedRoads:
             delay=np.concatenate(delays) if any(graph.delay is not None for graph in graphs) else None,
         )
 
-    def trace(self, arcs: Iterable[int]) -> tuple[Stretch, ...]:
+    def trace(self, arcs: Iterable[int], drive_s: float | None = None) -> tuple[Stretch, ...]:
         """The streets along a path, which lies within one part."""
         path = list(arcs)
         if not path:
             return ()
         part = int(np.searchsorted(self._first_arcs, path[0], side="right")) - 1
-        return self._parts[part].trace(arc - self._first_arcs[part] for arc in path)
+        return self._parts[part].trace((arc - self._first_arcs[part] for arc in path), drive_s)
 
 
 AnyRoads = Roads | MixedRoads
+
+
+def profile_of(roads: AnyRoads, vehicle: int) -> int:
+    """The part of the roads that a vehicle drives on, which the problem calls its profile."""
+    return roads.profile_of[vehicle] if isinstance(roads, MixedRoads) else 0

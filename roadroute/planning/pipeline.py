@@ -6,20 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from roadroute.errors import InfeasibleError, SolverError
-from roadroute.loading import StreetMap, open_streets
+from roadroute.loading import TOO_NARROW, StreetMap, open_streets
 from roadroute.planning.assemble import assemble
 from roadroute.planning.backdrop import Backdrop
-from roadroute.planning.formulate import formulate
-from roadroute.planning.horizon import first_period, plan_in_hours
-from roadroute.planning.placing import Job, Networks, load_networks, locate, put_on_streets
+from roadroute.planning.horizon import first_hours, plan_in_hours
+from roadroute.planning.narrowing import Statement, solve
+from roadroute.planning.networks import Networks, load_networks
+from roadroute.planning.placing import Job, locate
 from roadroute.planning.plan import Plan
 from roadroute.planning.replanning.comparing import with_changes
 from roadroute.planning.replanning.history import with_history
-from roadroute.planning.replanning.holding import held
 from roadroute.planning.request import Request
 from roadroute.progress import Listener, Progress, silent
 from roadroute.report.saving import check_outputs
-from roadroute.steiner.dispatch import solve_problem
 from roadroute.steiner.run import Run
 
 _TRY_DAY = "To serve what fits, and learn why the rest does not, use roadroute day (in Python, plan_day)."
@@ -38,20 +37,22 @@ def make_plan(place: Any, request: Request, listener: Listener, outputs: Sequenc
 
 def locate_with_networks(streets: StreetMap, request: Request, listener: Listener) -> tuple[Job, Networks]:
     covering, (job,) = cover(streets, [locate(streets, request, listener)], listener)
-    return job, load_networks(covering, request, listener, first_period(job))
+    return job, load_networks(covering, request, listener, first_hours(job), proving=False)
 
 
 def cover(streets: StreetMap, jobs: Sequence[Job], listener: Listener) -> tuple[StreetMap, list[Job]]:
     """A map that is wide enough for jobs of one fleet, and the jobs with any warning that it is not."""
     jobs = [with_history(job) for job in jobs]
-    request, period = jobs[0].request, first_period(jobs[0])
+    request, hours = jobs[0].request, first_hours(jobs[0])
     covering, doubts = streets.wide_enough(
         [at for job in jobs for at in job.locations],
-        lambda area: load_networks(area, request, listener, period).values(),
+        lambda area: set(load_networks(area, request, listener, hours, proving=False).usable),
         request.settings,
         listener,
     )
-    return covering, [job.warned(doubts) for job in jobs]
+    clipped = any(doubt.startswith(TOO_NARROW) for doubt in doubts)
+    requests = (replace(j.request, warnings=(*j.request.warnings, *doubts), clipped=clipped) for j in jobs)
+    return covering, [replace(job, request=own) for job, own in zip(jobs, requests, strict=True)]
 
 
 def plan_on(
@@ -62,9 +63,9 @@ def plan_on(
     ``starting`` is handed the run, by which another thread can interrupt it.
     """
     listener(Progress("Putting the stops on the streets"))
-    job, roads = put_on_streets(networks, job)
+    stated = Statement.of(networks, job)
+    job, roads = stated.job, stated.roads
     request, settings = job.request, job.request.settings
-    problem = held(formulate(request, roads), request)
 
     listener(Progress("Solving"))
     run = Run(settings.time_limit, settings.solver, settings.reduce, listener)
@@ -72,14 +73,16 @@ def plan_on(
         starting(run)
     way_out = [] if settings.best_effort else [_TRY_DAY]
     try:
-        result = solve_problem(problem, settings.model, run)
+        result, narrowed, exhausted = solve(stated, run)
     except InfeasibleError as error:  # a doubtful match or the depot's hours may be the cause
         raise InfeasibleError("\n".join([str(error), *request.warnings, *roads.warnings, *way_out])) from None
     except SolverError as error:
         if way_out and any(stop.label in str(error) for stop in request.stops):  # it names stops left over
             raise SolverError("\n".join([str(error), *request.warnings, _TRY_DAY])) from None
         raise SolverError("\n".join([str(error), *request.warnings])) from error
-    return with_changes(assemble(request, job.locations, roads, problem, result, run), request, result)
+    plan = assemble(request, job.locations, roads, stated.problem, result, run)
+    plan = replace(plan, solving=replace(plan.solving, narrowed=narrowed, exhausted=exhausted))
+    return with_changes(plan, request, result)
 
 
 def with_streets(plan: Plan, request: Request, streets: StreetMap, networks: Networks) -> Plan:
@@ -87,7 +90,7 @@ def with_streets(plan: Plan, request: Request, streets: StreetMap, networks: Net
     presentation = replace(
         plan.presentation,
         place=streets.name,
-        backdrop=Backdrop.of(streets, networks[request.profiles[0]], request.settings, plan),
+        backdrop=Backdrop.of(streets, networks.usable[0], request.settings, plan),
         inputs=input_files(request, streets),
     )
     return replace(plan, presentation=presentation)

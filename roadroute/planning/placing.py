@@ -1,23 +1,17 @@
 """Putting a request on the map, then on the streets. A best effort goes on without the stops that fail."""
 
-import math
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from roadroute.errors import InputError, listing
 from roadroute.geo.location import Location
 from roadroute.loading import Misplaced, StreetMap
-from roadroute.planning.mixed_roads import AnyRoads, MixedRoads
+from roadroute.planning.mixed_roads import AnyRoads, MixedRoads, Part
 from roadroute.planning.request import Request, Unplaced
 from roadroute.progress import Listener
-from roadroute.settings.roads import MOTORISED, Profile
-from roadroute.streets.hours import Period
 from roadroute.streets.network import Network
-from roadroute.streets.roads import Roads, attach
+from roadroute.streets.roads import attach
 from roadroute.streets.snapping import OffTheStreets
-
-Networks = Mapping[Profile, Network]
-_Part = tuple[Roads, list[int], dict[int, str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +20,6 @@ class Job:
 
     request: Request
     locations: Sequence[Location]
-
-    def warned(self, warnings: Sequence[str]) -> "Job":
-        return replace(self, request=replace(self.request, warnings=(*self.request.warnings, *warnings)))
 
 
 def locate(streets: StreetMap, request: Request, listener: Listener) -> Job:
@@ -48,77 +39,52 @@ def job_of(request: Request, found: Sequence[Location | Misplaced]) -> Job:
     return _without(request, [at if isinstance(at, Location) else None for at in found], failed)
 
 
-def load_networks(streets: StreetMap, request: Request, listener: Listener, period: Period) -> Networks:
-    return {each: streets.network(request.settings_for(each), listener, period) for each in request.profiles}
+def put_on_streets(networks: Sequence[Network], job: Job) -> tuple[Job, AnyRoads]:
+    """The job that is left, and the roads between its points. ``networks`` has one for each vehicle."""
+    job, parts = parts_of(networks, job)
+    return job, joined(parts, job.request)
 
 
-def put_on_streets(networks: Networks, job: Job) -> tuple[Job, AnyRoads]:
-    """The job that is left, and the roads between its points."""
+def parts_of(networks: Sequence[Network], job: Job) -> tuple[Job, list[Part]]:
+    """The job that is left, and its points on each of the networks."""
+    users: dict[tuple[object, Network], list[int]] = {}
+    for number, (vehicle, network) in enumerate(zip(job.request.vehicles, networks, strict=True)):
+        profile = vehicle.profile  # on a map without the tags for sizes, each size gets its warning
+        users.setdefault((profile if network.lacks_tags else profile.avoid, network), []).append(number)
     while True:
         request, depots = job.request, len(job.request.depots)
-        parts = {profile: _attach(networks[profile], job, profile) for profile in request.profiles}
+        parts = [attach_part(network, job, vehicles) for (_, network), vehicles in users.items()]
         failed = {}
         for index, stop in enumerate(request.stops):
-            if all(depots + index in faults for _, _, faults in parts.values()):
-                causes = [
-                    f"in mode {profile}, {faults[depots + index]}"
-                    for profile, (_, _, faults) in parts.items()
-                ]
+            if all(depots + index in part.faults for part in parts):
+                causes = dict.fromkeys(f"in mode {p.profile}, {p.faults[depots + index]}" for p in parts)
                 reason = f"no usable street within {request.settings.max_snap_m:g} m: {'; '.join(causes)}"
                 failed[index] = Unplaced(stop, "unreachable", reason, job.locations[depots + index])
         if not failed:
-            break
+            return job, parts
         if not request.settings.best_effort:
             faults = (f"{each.stop.label}: {each.reason}" for each in failed.values())
             raise InputError(listing("No vehicle can reach these stops (see max_snap_m):", faults))
         job = _without(request, job.locations, failed)
-    for profile, stops in _better_served(request, parts).items():
-        parts[profile] = _attach(networks[profile], job, profile, stops)
-    roads = {profile: part for profile, (part, _, _) in parts.items()}
-    if len(roads) == 1:
-        return job, roads[request.profiles[0]]
-    return job, MixedRoads(roads, [held for _, held, _ in parts.values()], len(request.points))
 
 
-def _better_served(request: Request, parts: Mapping[Profile, _Part]) -> dict[Profile, set[int]]:
-    """The stops that a motor vehicle leaves to another, which can take them and gets much nearer."""
-    away_m = {
-        profile: {point: snap.distance_m for point, snap in zip(held, roads.snaps, strict=True)}
-        for profile, (roads, held, _) in parts.items()
-        if profile.mode in MOTORISED
-    }
-    left: dict[Profile, set[int]] = {}
-    for point, order in enumerate(request.orders if len(away_m) > 1 else (), len(request.depots)):
-        able = (
-            vehicle.profile
-            for number, vehicle in enumerate(request.vehicles)
-            if (order.vehicles is None or number in order.vehicles)
-            and all(demand <= most for demand, most in zip(order.demands, vehicle.capacities, strict=False))
-        )
-        nearest_m = min((away_m.get(profile, {}).get(point, math.inf) for profile in able), default=math.inf)
-        for profile, own_m in away_m.items():
-            if own_m.get(point, 0) > nearest_m + request.settings.warn_snap_m:
-                left.setdefault(profile, set()).add(point)
-    return left
+def joined(parts: Sequence[Part], request: Request) -> AnyRoads:
+    return parts[0].roads if len(parts) == 1 else MixedRoads(parts, len(request.points))
 
 
-def _attach(network: Network, job: Job, profile: Profile, without: Collection[int] = ()) -> _Part:
-    """The roads of one profile, the points that they hold, and why they lack each of the other stops."""
+def attach_part(network: Network, job: Job, vehicles: Sequence[int]) -> Part:
+    """For these vehicles, which have one mode."""
     request, points, depots = job.request, job.request.points, len(job.request.depots)
-    used = {
-        depot
-        for vehicle in request.vehicles
-        if vehicle.profile == profile
-        for depot in (vehicle.start, vehicle.end)
-    }
+    fleet = [request.vehicles[number] for number in vehicles]
+    used, profile = {depot for vehicle in fleet for depot in (vehicle.start, vehicle.end)}, fleet[0].profile
     held = [point for point in range(len(points)) if point >= depots or points[point] in used]
-    held = [point for point in held if point not in without]
-    may_fail = request.settings.best_effort or len(request.profiles) > 1
+    may_fail = request.settings.best_effort or len(fleet) < len(request.vehicles)
     faults: dict[int, str] = {}
     while True:
         locations, labels = [job.locations[point] for point in held], [points[point].label for point in held]
         try:
-            return attach(network, locations, labels, request.settings_for(profile)), held, faults
+            roads = attach(network, locations, labels, request.settings_for(profile))
+            return Part(profile, tuple(vehicles), roads, held, faults)
         except OffTheStreets as error:
             faults |= {held[number]: fault for number, fault in error.faults.items()}
             if not may_fail or min(faults) < depots:

@@ -53,6 +53,7 @@ class Request:
     unplaced: tuple[Unplaced, ...] = ()  # no longer among ``stops``
     earlier: Earlier | None = None  # the plan to start from
     specs: tuple[VehicleSpec, ...] = ()  # the vehicles as given, unless they are only counted
+    clipped: bool = False  # a better route may run outside the map
 
     @cached_property
     def depots(self) -> tuple[Stop, ...]:
@@ -72,7 +73,7 @@ class Request:
 
     @cached_property
     def profiles(self) -> tuple[Profile, ...]:
-        """The road rules in use. The problem knows each by its place here."""
+        """The road rules in use."""
         return tuple(dict.fromkeys(vehicle.profile for vehicle in self.vehicles))
 
     def settings_for(self, profile: Profile) -> Settings:

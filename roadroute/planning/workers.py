@@ -13,8 +13,9 @@ import loky
 import numpy as np
 
 from roadroute.errors import SolverError
+from roadroute.planning.networks import Networks
 from roadroute.planning.pipeline import plan_on
-from roadroute.planning.placing import Job, Networks
+from roadroute.planning.placing import Job
 from roadroute.planning.plan import Plan
 from roadroute.planning.processes import SeparateProcesses, remove_if_orphaned
 from roadroute.streets.network import Network
@@ -60,7 +61,7 @@ def _on_dask(networks: Networks, jobs: Sequence[Job], client: Any) -> Answers:
 
 
 def _through_file(networks: Networks, jobs: Sequence[Job], executor: Executor | SeparateProcesses) -> Answers:
-    def send(function: Callable[..., Plan], source: Path | Networks, batch: Sequence[Job]) -> Answers:
+    def send(function: Callable[..., Plan], source: list[Path] | Networks, batch: Sequence[Job]) -> Answers:
         futures: list[Future[Plan]] = []
         try:
             for job in batch:
@@ -69,14 +70,16 @@ def _through_file(networks: Networks, jobs: Sequence[Job], executor: Executor | 
             return [*_gather(futures), *[error] * (len(batch) - len(futures))]
         return _gather(futures)
 
+    every = (*networks.usable, *networks.at_best)
     with ExitStack() as stack:
         try:
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="roadroute-")))
-            for number, profile in enumerate(jobs[0].request.profiles):
-                np.savez(folder / f"{number}.npz", allow_pickle=False, **networks[profile].to_arrays())
+            files = {network: folder / f"{number}.npz" for number, network in enumerate(every)}
+            for network, path in files.items():
+                np.savez(path, allow_pickle=False, **network.to_arrays())
         except OSError:  # a full disk
             return send(_plan, networks, jobs)
-        answers = send(_plan_from_file, folder, jobs)
+        answers = send(_plan_from_files, [files[network] for network in every], jobs)
     return _retried(jobs, answers, _OutOfSight, lambda remote: send(_plan, networks, remote))
 
 
@@ -121,10 +124,11 @@ def _plan(networks: Networks, job: Job) -> Plan:
     return plan_on(networks, job)
 
 
-def _plan_from_file(folder: Path, job: Job) -> Plan:
-    remove_if_orphaned(folder)
-    profiles = enumerate(job.request.profiles)
-    return _plan({profile: _load(folder / f"{number}.npz") for number, profile in profiles}, job)
+def _plan_from_files(paths: Sequence[Path], job: Job) -> Plan:
+    remove_if_orphaned(paths[0].parent)
+    loaded, count = {path: _load(path) for path in dict.fromkeys(paths)}, len(paths) // 2
+    every = tuple(loaded[path] for path in paths)
+    return _plan(Networks(every[:count], every[count:]), job)
 
 
 @functools.lru_cache(maxsize=8)

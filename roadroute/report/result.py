@@ -57,6 +57,7 @@ def as_dict(plan: Itinerary) -> dict[str, Any]:
             "before": before and {key: int(value) for key, value in before.items()},
             "after": {key: int(value) for key, value in after.items()},
         },
+        **({"narrowed": plan.solving.narrowed} if plan.solving.narrowed else {}),
         "interrupted": bool(plan.solving.interrupted),
         "unused_vehicles": list(plan.unused_vehicles),
         "columns": dict(plan.presentation.columns),

@@ -137,10 +137,11 @@ def verdict(plan: Itinerary) -> str:
     if plan.status == "optimal":
         kept = plan.solving.changes and plan.solving.changes.constrained
         return "proven optimal" + " given what was kept" * bool(kept)
+    found = f"best found {plan.solving.narrowed or ''}".rstrip()
     if plan.gap is None or not plan.gap < float("inf"):
-        return "best found, not proven optimal"
+        return f"{found}, not proven optimal"
     # A gap that is not closed must never read as 0.
-    return f"best found, gap {max(plan.gap, 0.0001):.2%}" + (" on cost" if _ranks(plan) else "")
+    return f"{found}, gap {max(plan.gap, 0.0001):.2%}" + (" on cost" if _ranks(plan) else "")
 
 
 def _ranks(plan: Itinerary) -> list[str]:

@@ -57,11 +57,9 @@ def _method(plan: Itinerary) -> list[str]:
     text = [f"Solved for {summary.aim(plan)} (model {plan.model}, solver {plan.solver})."]
     amended = plan.solving.changes and plan.solving.changes.constrained  # which ends when it stalls
     if plan.status != "optimal" and (plan.solving.interrupted or not amended):
-        ending = (
-            "Interrupted before a proof."
-            if plan.solving.interrupted
-            else "A longer --time-limit may do better."
-        )
+        ending = "A longer --time-limit may do better."
+        ending = "More time would not change it." if plan.solving.exhausted else ending
+        ending = "Interrupted before a proof." if plan.solving.interrupted else ending
         if plan.bound is not None:
             bound = (
                 summary.cost(plan, plan.bound) if plan.solving.goal == "cost" else wording.amount(plan.bound)

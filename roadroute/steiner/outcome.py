@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 BUILTIN = "builtin"  # the solver's name when a method needed neither Gurobi nor SCIP
+CANNOT_BE_SERVED = "cannot be served"  # how a reason begins that is proven
 RELOAD = -1  # the customer of a visit to the vehicle's start, between two trips
 
 

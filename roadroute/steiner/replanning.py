@@ -8,6 +8,7 @@ from roadroute.steiner.checker import replay
 from roadroute.steiner.methods import Method, search
 from roadroute.steiner.outcome import Outcome
 from roadroute.steiner.problem import Problem, tolerance
+from roadroute.steiner.result import rank
 from roadroute.steiner.run import Run
 
 _AMENDING = Method("amending", frozenset())
@@ -27,29 +28,15 @@ def replan(problem: Problem, run: Run) -> Outcome:
     with suppress(SolverError):
         if not (amended.proven or run.expired()):
             fresh = search(afresh, run)
-            pairs = list(zip(_rank(problem, fresh), _rank(problem, amended), strict=True))
+            pairs = zip(
+                *(rank(problem, replay(problem, each.routes)) for each in (fresh, amended)), strict=True
+            )
             unlike = [new < old for new, old in pairs if abs(new - old) > tolerance(old)]
             if not unlike:
                 return replace(fresh, routes=amended.routes, omissions=amended.omissions)
             if unlike[0]:
                 return _with_former_drivers(problem, fresh)
     return amended
-
-
-def _rank(problem: Problem, outcome: Outcome) -> tuple[float, ...]:
-    """Less is better."""
-    days = replay(problem, outcome.routes)
-    served = [problem.customers[service.customer] for done in days for service in done.services]
-    owed = {c.group for c in problem.customers if c.prize is None} - {None}
-    counted = [c for c in served if problem.best_effort and (c.prize is None or c.group in owed)]
-    sizes = (done.finish - done.leave if problem.balance == "hours" else len(done.services) for done in days)
-    objective = problem.objective(sum(done.cost for done in days), sum(done.prizes for done in days))
-    return (
-        -sum(c.priority for c in counted),
-        -len(counted),
-        max(sizes, default=0) if problem.balance else 0,
-        objective if problem.goal == "cost" else -objective,
-    )
 
 
 def _with_former_drivers(problem: Problem, outcome: Outcome) -> Outcome:

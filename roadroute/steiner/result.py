@@ -1,11 +1,12 @@
 """A method's answer once the checker has passed it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from roadroute.steiner.checker import Replay, WrongAnswer
-from roadroute.steiner.outcome import ModelSize, Omission, Outcome
+from roadroute.steiner.outcome import CANNOT_BE_SERVED, ModelSize, Omission, Outcome
 from roadroute.steiner.problem import Goal, Problem, tolerance
 
 _SOLVER_NOISE = 1e-6  # how far, relatively, a solver's own figure may lie from the replayed one
@@ -71,6 +72,54 @@ def conclude(problem: Problem, model: str, outcome: Outcome, replays: tuple[Repl
         omissions=outcome.omissions,
         most_served=outcome.most_served,
     )
+
+
+class Rank(NamedTuple):
+    """Plans are compared by these in turn, and less is better."""
+
+    priority: float  # that is served, negated
+    stops: int  # likewise
+    balance: float  # the longest duty, or the most stops of one vehicle
+    value: float
+
+
+def rank(problem: Problem, days: Sequence[Replay]) -> Rank:
+    served = [problem.customers[service.customer] for done in days for service in done.services]
+    owed = {c.group for c in problem.customers if c.prize is None} - {None}
+    counted = [c for c in served if problem.best_effort and (c.prize is None or c.group in owed)]
+    sizes = (done.finish - done.leave if problem.balance == "hours" else len(done.services) for done in days)
+    objective = problem.objective(sum(done.cost for done in days), sum(done.prizes for done in days))
+    return Rank(
+        -sum(c.priority for c in counted),
+        -len(counted),
+        max(sizes, default=0) if problem.balance else 0,
+        objective if problem.goal == "cost" else -objective,
+    )
+
+
+def held_to(problem: Problem, result: Result, wider: Result | None) -> Result:
+    """With only the claims that ``wider`` supports, whose problem has all our plans and more."""
+    known = wider.omissions if wider else {}
+    proofs = {index: why for index, why in known.items() if why.reason.startswith(CANNOT_BE_SERVED)}
+    omissions = {index: proofs.get(index) or _doubted(why) for index, why in result.omissions.items()}
+    modest = replace(result, status="feasible", bound=None, most_served=None, omissions=omissions)
+    if wider is None:
+        return modest
+    pairs = list(zip(rank(problem, result.replays), rank(problem, wider.replays), strict=True))
+    matched = [ours <= theirs + 10 * tolerance(theirs) for ours, theirs in pairs]
+    modest = replace(modest, most_served=wider.most_served)
+    if all(matched) and wider.status == "optimal":
+        return replace(modest, status="optimal", bound=result.objective)
+    if wider.bound is None or not all(matched[:-1]):  # its bound is on the plans that serve as much
+        return modest
+    return replace(modest, bound=(min if problem.goal == "cost" else max)(wider.bound, result.objective))
+
+
+def _doubted(why: Omission) -> Omission:
+    """No street bears on a load or a skill."""
+    if why.cause in ("capacity", "skills", "group", "stops"):
+        return why
+    return why._replace(reason=why.reason.replace(CANNOT_BE_SERVED, "did not fit", 1))
 
 
 def rounding_error(result: Result, goal: Goal, outcome: Outcome) -> float:

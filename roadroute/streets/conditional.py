@@ -5,15 +5,16 @@ an empty one stands for the tag being absent.
 """
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from roadroute.osm.data import MERGED, MapData, Tags
 from roadroute.settings.roads import RoadSettings
 from roadroute.streets.access import VEHICLES, Access, node_access
+from roadroute.streets.at_best import best_restriction, best_road, states
 from roadroute.streets.circumstances import applies, is_circumstance
-from roadroute.streets.hours import Holds, Period, Position, holds
+from roadroute.streets.hours import Holds, Period, Position, changes, holds
 from roadroute.streets.way_rules import unmerged, way_rules
 
 _SUFFIX = ":conditional"
@@ -49,7 +50,13 @@ class Timetable(NamedTuple):
     def verdicts(self, settings: RoadSettings, period: Period) -> str:
         """A text that is the same for all periods that give the same network."""
         terms = dict.fromkeys(term for key, term in self.hours if _concerns(key, settings) and _is_time(term))
-        return "".join(str(int(holds(term, period, self.position))) for term in terms)
+        changing, strict = self.changing(period), period._replace(at_best=False)
+        return "".join("~" if t in changing else str(int(holds(t, strict, self.position))) for t in terms)
+
+    def changing(self, period: Period) -> set[str]:
+        """The hours that a period takes at their mildest."""
+        terms = {term for _, term in self.hours} if period.at_best else ()
+        return {term for term in terms if _is_time(term) and changes(term, period, self.position)}
 
 
 def resolved(data: MapData, settings: RoadSettings, period: Period) -> MapData:
@@ -58,10 +65,17 @@ def resolved(data: MapData, settings: RoadSettings, period: Period) -> MapData:
     if not timetable.hours:
         return data
 
-    def plain(tags: Tags, for_a_stop: Holds = Holds.MAYBE) -> Tags:
+    changing = timetable.changing(period)
+
+    def states_of(tags: Tags) -> Iterator[Mapping[str, Holds]]:
+        texts = (text for key, text in tags.items() if changing and key.endswith(_SUFFIX))
+        terms = (term for text in texts for rule in _rules(text) for term in rule.terms)
+        return states(sorted(changing.intersection(item for term in terms for item in _items(term))))
+
+    def plain(tags: Tags, state: Mapping[str, Holds], for_a_stop: Holds = Holds.MAYBE) -> Tags:
         def verdict(item: str) -> Holds:
             if _is_time(item):
-                return holds(item, period, timetable.position)
+                return state[item] if item in state else holds(item, period, timetable.position)
             return for_a_stop if _is_purpose(item) else applies(item, settings)
 
         def judge(term: str) -> Holds:
@@ -77,14 +91,17 @@ def resolved(data: MapData, settings: RoadSettings, period: Period) -> MapData:
         }
         return {key: value for key, value in {**tags, **values}.items() if value} if values else tags
 
-    def road(tags: Tags) -> Tags:
-        through, local = plain(tags), plain(tags, Holds.ALWAYS)
+    def road(tags: Tags, state: Mapping[str, Holds]) -> Tags:
+        through, local = plain(tags, state), plain(tags, state, Holds.ALWAYS)
         return through if through == local else _with_exemption(through, local, settings)
+
+    def restriction(tags: Tags) -> Tags:
+        return best_restriction([plain(tags, state) for state in states_of(tags)])
 
     return replace(
         data,
-        tag_sets=[road(tags) for tags in data.tag_sets],
-        restrictions=[replace(rule, tags=plain(_modernised(rule.tags))) for rule in data.restrictions],
+        tag_sets=[best_road([road(tags, s) for s in states_of(tags)], settings) for tags in data.tag_sets],
+        restrictions=[replace(rule, tags=restriction(_modernised(rule.tags))) for rule in data.restrictions],
     )
 
 

@@ -28,6 +28,7 @@ class Period(NamedTuple):
     date: dt.date | None = None
     begin_s: float = 0.0
     end_s: float = DAY_S
+    at_best: bool = False  # a rule that changes meanwhile is taken at its mildest, and not at its strictest
 
 
 _DAY = "Mo|Tu|We|Th|Fr|Sa|Su"
@@ -45,6 +46,16 @@ def holds(text: str, period: Period, position: Position) -> Holds:
     readings = (each for dated in season_readings(_tidied(text), position[0]) for each in _readings(dated))
     verdicts = {_holds(reading, period, position) for reading in readings}
     return verdicts.pop() if len(verdicts) == 1 else Holds.MAYBE
+
+
+def changes(text: str, period: Period, position: Position) -> bool:
+    """Whether the hours may begin or end during a period."""
+    if holds(text, period._replace(at_best=False), position) != Holds.MAYBE:
+        return False
+    clocks = re.findall(r"(\d\d):(\d\d)", _tidied(text))
+    times = {0, *(3600 * int(hour) + 60 * int(minute) for hour, minute in clocks)}  # days change at midnight
+    ahead_s = ((time - period.begin_s) % DAY_S or DAY_S for time in times)
+    return bool(_BY_SUN.search(text)) or min(ahead_s) < period.end_s - period.begin_s
 
 
 def _tidied(text: str) -> str:

@@ -41,6 +41,12 @@ class Network:
         west, south, east, north = self.layout.boxes
         return float(west.min()), float(south.min()), float(east.max()), float(north.max())
 
+    def same_streets(self, other: "Network") -> bool:
+        """Whether the same moves are legal, and take as long. They may be closed for other reasons."""
+        pieces = (self.layout, other.layout), (self.turns, other.turns), (self.regions, other.regions)
+        pairs = ((getattr(a, f.name), getattr(b, f.name)) for a, b in pieces for f in fields(a))
+        return all(np.array_equal(a, b) if isinstance(a, np.ndarray) else a == b for a, b in pairs)
+
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """Plain arrays, which NumPy stores without pickle."""
         pieces = (self.layout, self.turns, self.regions, self.closures)

@@ -49,34 +49,43 @@ class Roads:
         amounts = traffic.causes(self._network.layout, self._moves, len(set(self.nodes)))
         return np.array([amounts[list(self._arcs.moves(arcs))].sum(axis=0) for arcs in paths])
 
-    def trace(self, arcs: Iterable[int]) -> tuple[Stretch, ...]:
-        """The streets along a path of the graph. Their lengths and times add up to those of its arcs."""
-        layout, exits = self._network.layout, self._network.turns.exits
+    def trace(self, arcs: Iterable[int], drive_s: float | None = None) -> tuple[Stretch, ...]:
+        """The streets along a path of the graph. They take ``drive_s`` in all, or else their arcs' time."""
+        layout, turns = self._network.layout, self._network.turns
         made = np.fromiter(self._arcs.moves(arcs), int)
         moves = self._moves.only(made)
         lengths_m = _measures(layout, moves)[0]
         times_s = _on_streets(moves, lengths_m, self._time_s[made])
-        stretches, opposite = [], -1
-        for segment, begin, end, length_m, time_s in zip(
-            *(column.tolist() for column in (moves.segment, moves.begin, moves.end, lengths_m, times_s)),
-            strict=True,
-        ):
-            if length_m or time_s:
-                street = segment // 2
-                stretches.append(
-                    Stretch(
-                        line=layout.line(segment, begin, end),
-                        distance_m=length_m,
-                        time_s=time_s,
-                        name=layout.street_name(street),
-                        kind=layout.kinds[layout.kind[street]],
-                        roundabout=bool(layout.roundabout[street]),
-                        choices=max(0, int(exits[segment]) - 1) if end == 1 else 0,
-                        u_turn=segment == opposite,
-                    )
-                )
-                opposite = int(self._network.turns.other_side[segment])
-        return tuple(stretches)
+        driven = (lengths_m > 0) | (times_s > 0)
+        if drive_s is not None and times_s.any():
+            times_s = times_s * (drive_s / times_s.sum())
+        segments, ends = moves.segment[driven], moves.end[driven]
+        streets = segments // 2
+        columns = (
+            segments,
+            moves.begin[driven],
+            ends,
+            lengths_m[driven],
+            times_s[driven],
+            layout.name[streets],
+            layout.kind[streets],
+            layout.roundabout[streets],
+            np.maximum(turns.exits[segments].astype(int) - 1, 0) * (ends == 1),
+            segments == np.append(-1, turns.other_side[segments])[:-1],
+        )
+        return tuple(
+            Stretch(
+                layout.line(segment, begin, end),
+                metres,
+                seconds,
+                layout.names[name],
+                layout.kinds[kind],
+                *rest,
+            )
+            for segment, begin, end, metres, seconds, name, kind, *rest in zip(
+                *(column.tolist() for column in columns), strict=True
+            )
+        )
 
 
 def attach(

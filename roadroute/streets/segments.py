@@ -67,12 +67,16 @@ class Layout:
         """The (lon, lat) rows between two shares of a segment, in its direction."""
         street, backward = divmod(segment, 2)
         points = slice(self.start[street], self.start[street + 1])
-        lon, lat, share = self.lon[points], self.lat[points], self.share[points]
+        line, share = self._points[points], self.share[points]
         if (begin, end) != (0, 1):
             low, high = (1 - end, 1 - begin) if backward else (begin, end)
-            at: Floats = np.r_[low, share[(low + 1e-12 < share) & (share < high - 1e-12)], high]
-            lon, lat = np.interp(at, share, lon), np.interp(at, share, lat)
-        return np.column_stack([lon, lat])[:: -1 if backward else 1]
+            at = np.concatenate([[low], share[(low + 1e-12 < share) & (share < high - 1e-12)], [high]])
+            line = np.column_stack([np.interp(at, share, along) for along in line.T])
+        return line[:: -1 if backward else 1].copy()
+
+    @cached_property
+    def _points(self) -> Floats:
+        return np.column_stack([self.lon, self.lat])
 
     def street_name(self, street: int) -> str:
         return self.names[int(self.name[street])]

@@ -343,3 +343,47 @@ def test_neither_a_kill_nor_a_stop_loses_the_best_plan(start):
     plan = tab.planned()
     assert (tab.state["revision"], plan["status"]) == (revision + 2, "feasible")
     assert plan["cost"] <= seen + 1e-6
+
+
+NIGHT = """name,address,opens,closes
+Depot,"Kaisaniemenkatu 2, Helsinki",,
+Bakery,"Lönnrotinkatu 6, Helsinki",2027-03-02 03:00,2027-03-02 04:00
+Bar,"Unioninkatu 31, Helsinki",2027-03-01 23:00,2027-03-01 23:30
+Friday,"Yrjönkatu 30, Helsinki",2027-03-05 09:00,2027-03-05 10:00
+"""
+
+
+def night(client, **hours):
+    tab = Tab(client)
+    tab.post("rules", rules={"date": "2027-03-01", **hours})
+    tab.upload(NIGHT)
+    tab.post("place", place=DEMO)
+    return tab
+
+
+def names(tab):
+    return [stop["name"] for stop in tab.state["stops"]]
+
+
+def test_the_shift_decides_which_dated_rows_are_the_days(client):
+    tab = night(client)
+    assert names(tab) == ["Depot", "Bar"]
+    tab.post("rules", rules={"depart": "22:00", "return_by": "06:00"})
+    tab.post("locate")
+    tab.post("solve")
+    plan = tab.planned()
+    assert (names(tab), tab.orders) == (["Depot", "Bakery", "Bar"], [[3, 2]])
+    assert (plan["left_out"], plan["other_dates"]) == ([], 1)
+
+
+def test_a_day_that_was_numbered_by_the_date_alone_keeps_its_pins(client):
+    tab = night(client, depart="22:00", return_by="06:00")
+    stored = json.loads((data_folder() / "days" / f"{tab.state['id']}.json").read_text(encoding="utf-8"))
+    del stored["step"]["by_shifts"]
+    stored["step"]["pins"] = {"2": [60.1675, 24.95]}
+    (data_folder() / "days" / "0123456789ab.json").write_text(json.dumps(stored), encoding="utf-8")
+    tab = Tab(client, day="0123456789ab")
+    assert names(tab) == ["Depot", "Bar"]
+    tab.post("rules", rules={"service": 5})
+    tab.post("locate")
+    assert (names(tab), tab.state["stops"][2]["lat"]) == (["Depot", "Bakery", "Bar"], 60.1675)

@@ -113,7 +113,7 @@ def test_from_a_messy_workbook_to_the_downloads(visit):
     me.fill({"Back by": "16:00"})
     me.press("Plan the day")
     planned(me)
-    expect(page.locator(".totals")).to_contain_text("Proven optimal")
+    expect(page.locator(".totals")).to_contain_text("Best found, gap")  # it could leave after the rush
     expect(me.names("out")).to_have_text(["Nobody"])
     expect(me.row("Nobody")).to_contain_text("not found")
     expect(page.locator(".rr-chart-row")).to_have_count(2)

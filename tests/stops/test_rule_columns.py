@@ -369,6 +369,6 @@ def test_and_so_does_a_search_that_finds_nothing(monkeypatch):
     def give_up(*_):
         raise SolverError("No plan was found in time.")
 
-    monkeypatch.setattr(pipeline, "solve_problem", give_up)
+    monkeypatch.setattr(pipeline, "solve", give_up)
     with pytest.raises(SolverError, match="other=Setup"):
         roadroute.plan(street(), write_csv([DEPOT, row("A", 600, Setup=5)]))

@@ -38,5 +38,6 @@ export function totals(day, costBefore) {
     h("p.row", { role: "status" }, verdict(day),
       leftOut > 0 && h("strong.pill", { class: plan.left_out.length > 0 && "bad" },
         `${count(leftOut, "stop")} left out${plan.other_dates ? `, ${plan.other_dates} for other dates` : ""}`),
-      costBefore != null && difference(plan, costBefore, units)));
+      costBefore != null && difference(plan, costBefore, units)),
+    plan.narrowed && h("small", `Planned ${plan.narrowed}.`));
 }

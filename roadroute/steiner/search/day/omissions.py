@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from roadroute.arrays import Bools
-from roadroute.steiner.outcome import Omission
+from roadroute.steiner.outcome import CANNOT_BE_SERVED, Omission
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.search.incumbent import Incumbent
 from roadroute.steiner.search.infeasibility import lone_trip_limits, round_trips, servable
@@ -25,7 +25,7 @@ def impossible(problem: Problem, instance: Instance, alone: dict[int, Omission])
     found = dict(alone)
     for point in np.flatnonzero(instance.before.diagonal()).tolist():
         found[point - 1] = Omission("group", "it must follow a stop that must in turn follow it")
-    found = {index: Omission(cause, f"cannot be served: {why}") for index, (cause, why) in found.items()}
+    found = {index: Omission(cause, f"{CANNOT_BE_SERVED}: {why}") for index, (cause, why) in found.items()}
     return with_dependants(problem, found)
 
 
