@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,9 +18,10 @@ from roadroute.steiner.pareto import Paths
 from roadroute.steiner.pareto.pairs import PairFronts
 from roadroute.steiner.prepare import with_real_ends
 from roadroute.steiner.problem import Problem, tolerance
-from roadroute.steiner.search.building import shortest_instance, with_soft_windows
+from roadroute.steiner.search.building import with_soft_windows
 from roadroute.steiner.search.day.traffic import simplified
 from roadroute.steiner.search.instance import NEVER, Instance, VehicleType
+from roadroute.steiner.search.order_legs import OrderLegs
 from roadroute.steiner.search.schedule import Schedule, timed_schedule
 
 Orders = Mapping[int, Sequence[int]]  # by vehicle: customers, and RELOAD between two trips
@@ -29,6 +30,7 @@ _Order = tuple[int, ...]
 
 _REMEMBERED = 1024  # routes
 _DEAR = 1e6  # the price of lateness where none is allowed, so that there is as little as can be
+_FEW_POINTS = 60  # with more, only a saved plan is worth the search for every path
 _SAME_TIME = 1.0  # sheets round their times to the second
 
 
@@ -40,6 +42,7 @@ class Audited(NamedTuple):
 class _Way(NamedTuple):
     route: Route
     least_duty: float = 0.0
+    duty: float = 0.0  # or 0 if it cannot be shortened
 
 
 def audit(problem: Problem, orders: Orders) -> Audited:
@@ -47,7 +50,7 @@ def audit(problem: Problem, orders: Orders) -> Audited:
 
 
 class Audit:
-    """Finds a problem's legs once, and can then be called with any orders.
+    """Can be called with any orders, and finds each of their legs once.
 
     An order that can keep the clock's rules is driven as the search would drive it: that decides the paths,
     the departure and the breaks. Unless it may ``hurry``, a vehicle takes only the cheapest paths.
@@ -56,10 +59,10 @@ class Audit:
     def __init__(self, problem: Problem, *, hurry: bool = True) -> None:
         self._sink, self._problem, self._hurry = problem.graph.size, with_real_ends(problem), hurry
         self._steady = simplified(self._problem)
-        self._instance = shortest_instance(self._steady, hurry=hurry)
+        self._legs = OrderLegs(self._steady, hurry=hurry)
+        self._instance = self._legs.instance
         self._kinds = {v: number for number, kind in enumerate(self._instance.types) for v in kind.members}
         self._fronts: dict[int, PairFronts] = {}
-        self._paths: dict[tuple[int, int, int, bool], Ints] = {}
         self._way = lru_cache(_REMEMBERED)(self._find_way)
 
     def __call__(self, orders: Orders, arrivals: Arrivals | None = None) -> Audited:
@@ -76,7 +79,10 @@ class Audit:
         ways = [self._way(vehicle, order, saved[vehicle], math.inf) for vehicle, order in driven.items()]
         if problem.balance == "hours" and ways:
             longest = max(way.least_duty for way in ways)
-            ways = [self._way(vehicle, order, saved[vehicle], longest) for vehicle, order in driven.items()]
+            ways = [
+                way if way.duty <= longest else self._way(vehicle, order, saved[vehicle], longest)
+                for way, (vehicle, order) in zip(ways, driven.items(), strict=True)
+            ]
         replays, violations = inspect(problem, [way.route for way in ways])
         passed = {each.customer for each in lost}
         others = (each for each in violations if each.rule != "missing" or each.customer not in passed)
@@ -84,18 +90,20 @@ class Audit:
 
     def _reachable(self, vehicle: int, order: Sequence[int], lost: list[Violation]) -> _Order:
         kind = self._instance.types[self._kinds[vehicle]]
-        cost, here, kept = self._instance.all_extremes[kind.profile].cost, kind.start, []
-        for index in order:
-            point = kind.start if index == RELOAD else index + 1
+        exists, here, kept = partial(self._legs.exists, kind.profile), kind.start, []
+        points = [kind.start if index == RELOAD else index + 1 for index in order]
+        if all(exists(*pair) for pair in pairwise([kind.start, *points, kind.end])):
+            return tuple(map(int, order))
+        direct = self._problem.graph.direct
+        for index, point in zip(order, points, strict=True):
             # A matrix may lack the leg to the end, and yet have a way there through the later stops.
-            onward = 0.0 if self._problem.graph.direct else cost[point, kind.end]
-            if math.isfinite(cost[here, point] + onward):
+            if exists(here, point) and (direct or exists(point, kind.end)):
                 here = point
                 kept.append(int(index))
             else:
                 customer = None if index == RELOAD else index
                 lost.append(Violation("unreachable", f"no path leads to {index}", customer, None, vehicle))
-        while kept and math.isinf(cost[kind.start if kept[-1] == RELOAD else kept[-1] + 1, kind.end]):
+        while not exists(kept[-1] + 1 if kept and kept[-1] != RELOAD else kind.start, kind.end) and kept:
             customer = None if (last := kept.pop()) == RELOAD else last
             lost.append(Violation("unreachable", f"no path leads on from {last}", customer, None, vehicle))
         return tuple(kept)
@@ -106,18 +114,18 @@ class Audit:
         points = [kind.start, *(kind.start if index == RELOAD else index + 1 for index in order), kind.end]
         pairs = list(pairwise(points))
         if not (instance.timed or instance.rules):
-            return _Way(join(order, self._traced(kind, pairs, [math.inf] * len(pairs)), vehicle))
+            return _Way(join(order, self._legs.trace(kind.profile, pairs, [math.inf] * len(pairs)), vehicle))
 
         def way(found: Schedule, paths: list[Ints] | None = None) -> _Way:
-            route = join(order, paths or self._traced(kind, pairs, found.drives), vehicle)
+            route = join(order, paths or self._legs.trace(kind.profile, pairs, found.drives), vehicle)
             if instance.rules:
                 route = replace(route, leave=found.leave, pauses=found.pauses, windows=found.windows)
-            return _Way(route, found.least_duty)
+            return _Way(route, found.least_duty, found.duty)
 
         best = timed_schedule(instance, points, number, longest)
         if best and (self._unbeatable(best) or self._arrives(way(best).route, saved)):
             return way(best)
-        if fronts := self._fronts_of(kind):
+        if (saved or instance.size <= _FEW_POINTS) and (fronts := self._fronts_of(kind)):
             table = instance.with_standing(Paths(*fronts.table(pairs)), kind.profile)
             over = replace(instance, table=table, other_tables=(table,) * len(instance.other_tables))
             finer = timed_schedule(over, points, number, longest)
@@ -126,21 +134,7 @@ class Audit:
         if best:
             return way(best)
         attempts = (timed_schedule(each, points, number, math.inf) for each in self._loosened(kind, points))
-        return way(next(filter(None, attempts)))
-
-    def _traced(self, kind: VehicleType, pairs: list[tuple[int, int]], drives: Sequence[float]) -> list[Ints]:
-        """The arcs of the cheapest or quickest paths, which are looked for only once."""
-        instance, profile = self._instance, kind.profile
-        trace, legs = instance.traces[profile], instance.all_extremes[profile]
-        assert trace is not None
-        keys = []
-        for (tail, head), drive in zip(pairs, drives, strict=True):
-            standing = instance.standing(tail, head, profile)
-            keys.append((profile, tail, head, bool(drive < legs.cheap_time[tail, head] - standing)))
-        if new := [key for key in dict.fromkeys(keys) if key not in self._paths]:
-            found = trace([key[1:3] for key in new], [-math.inf if key[3] else math.inf for key in new])
-            self._paths.update(zip(new, found, strict=True))
-        return [self._paths[key] for key in keys]
+        return way(next(filter(None, attempts)))._replace(duty=0.0)
 
     def _unbeatable(self, found: Schedule) -> bool:
         """Whether it costs no more than its cheapest legs do with no waiting."""
@@ -199,6 +193,6 @@ class Audit:
         for count in range(len(kind.breaks) - 1, -1, -1):
             for rules in dict.fromkeys([kind.breaks[:count], kind.breaks[len(kind.breaks) - count :]]):
                 attempts += [(each, free._replace(breaks=rules)) for each in (self._instance, self._soft)]
-        for instance, loose in attempts:
+        for instance, loose in dict.fromkeys(attempts):  # with a late cost, the soft windows are its own
             if instance is not self._instance or loose is not kind:
                 yield replace(instance, types=tuple(loose if k is kind else k for k in instance.types))

@@ -53,6 +53,12 @@ class Dijkstra:
                 found[pair] = self._path(before, int(source), int(targets[pair]))
         return [found[pair] for pair in range(len(sources))]
 
+    def path(self, source: int, target: int, limit: float) -> tuple[float, Ints | None]:
+        """The path and its weight, if that is within the limit."""
+        distance, before = self._tree(source, limit)
+        weight = float(distance[target])
+        return weight, self._path(before, source, target) if weight < np.inf else None
+
     def _tree(self, source: int, limit: float) -> tuple[Floats, Ints]:
         """Each node's distance, up to the limit, and the node before it, or a negative number."""
         distance, before = dijkstra(self._matrix, indices=source, limit=limit, return_predecessors=True)

@@ -105,12 +105,25 @@ def _table(graph: Graph, nodes: Ints, weight: Floats | None) -> _Table:
 class Legs:
     """``cost[i, j]`` is the least weight of a path from ``nodes[i]`` to ``nodes[j]``, or infinite."""
 
-    def __init__(self, graph: Graph, nodes: Sequence[int] | Ints, weight: Floats | None = None) -> None:
-        self.nodes = np.asarray(nodes, dtype=np.int64)
+    def __init__(
+        self,
+        graph: Graph,
+        nodes: Sequence[int] | Ints,
+        weight: Floats | None = None,
+        summing: Sequence[Floats] = (),
+    ) -> None:
+        """``summed`` has `all_sums` of ``summing``, from the same search."""
+        self.nodes, self.summed = np.asarray(nodes, dtype=np.int64), list[Floats]()
+        self.cost: Floats
+        if summing:
+            weight = graph.cost if weight is None else weight
+            self._router = _router(graph, weight, np.unique(self.nodes))
+            self.cost, *self.summed = self.all_sums([weight, *summing])
+            return
         table = _table(graph, np.unique(self.nodes), weight)
         index = np.searchsorted(table.nodes, self.nodes)
         self._router = table.router
-        self.cost: Floats = table.cost[np.ix_(index, index)]
+        self.cost = table.cost[np.ix_(index, index)]
 
     def paths(self, pairs: Pairs | Ints) -> list[Ints]:
         """The arcs of the path of each pair, which must have one. Ask for many at once."""
@@ -136,6 +149,31 @@ class Legs:
 
     def arcs(self, i: int, j: int) -> Ints:
         return self.paths([(i, j)])[0]
+
+
+class SinglePaths:
+    """The lightest path between two of the ``nodes``. Each is searched for only as far as needed."""
+
+    def __init__(self, graph: Graph, nodes: Sequence[int], weight: Floats) -> None:
+        self._reach = 0.0  # a typical weight of the paths so far
+        self._router: _Direct | Dijkstra
+        if graph.direct:
+            self._router = _Direct(graph, weight, np.unique(nodes))
+        else:
+            self._router = Dijkstra(graph, _best_of_parallel(graph, weight), weight)
+
+    def arcs(self, source: int, target: int) -> Ints | None:
+        if source == target:
+            return np.empty(0, dtype=np.int64)
+        if isinstance(self._router, _Direct):
+            (arc,) = self._router.paths(np.array([source]), np.array([target]), np.zeros(1))
+            return arc if arc[0] >= 0 else None
+        for limit in (2 * self._reach, 6 * self._reach, np.inf) if self._reach else (np.inf,):
+            weight, arcs = self._router.path(source, target, limit)
+            if arcs is not None:
+                self._reach += (weight - self._reach) / 4
+                return arcs
+        return None
 
 
 class TourLegs:

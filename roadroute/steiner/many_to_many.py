@@ -5,7 +5,6 @@ order, and sweeps in that order correct the labels of a whole batch of sources, 
 registers, until none changes. That is Bellman-Ford, and exact whatever the order.
 """
 
-import heapq
 import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -68,9 +67,16 @@ def _search(
     distance, total = np.full(size, np.inf), np.full((size, values.shape[1]), np.inf)
     before, by = np.full(size, -1, dtype=np.int32), np.full(size, -1, dtype=np.int32)
     distance[source] = 0.0
-    queue = [(0.0, np.int64(source))]
-    while len(queue):
-        so_far, node = heapq.heappop(queue)
+    # A binary heap on two arrays, which is twice as quick as heapq on tuples. Each arc enters at most once.
+    keys, queued, count = np.zeros(len(heads) + 2), np.full(len(heads) + 2, source, dtype=np.int32), 1
+    while count:
+        so_far, node, count, at = keys[0], queued[0], count - 1, 0
+        while 2 * at + 1 < count:  # the last entry stands at ``count``, so it can be compared as a sibling
+            child = 2 * at + 1 + (keys[2 * at + 2] < keys[2 * at + 1])
+            if keys[child] >= keys[count]:
+                break
+            keys[at], queued[at], at = keys[child], queued[child], child
+        keys[at], queued[at] = keys[count], queued[count]
         if so_far > limit:
             break
         if so_far > distance[node]:
@@ -80,10 +86,13 @@ def _search(
                 0.0 if node == source else total[before[node], column] + values[by[node], column]
             )
         for arc in range(starts[node], starts[node + 1]):
-            head, onward = np.int64(heads[arc]), so_far + weights[arc]
+            head, onward = heads[arc], so_far + weights[arc]
             if onward < distance[head]:
                 distance[head], before[head], by[head] = onward, node, arc
-                heapq.heappush(queue, (onward, head))
+                at, count = count, count + 1
+                while at and keys[(at - 1) >> 1] > onward:
+                    keys[at], queued[at], at = keys[(at - 1) >> 1], queued[(at - 1) >> 1], (at - 1) >> 1
+                keys[at], queued[at] = onward, head
     return distance, before, total
 
 

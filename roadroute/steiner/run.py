@@ -13,6 +13,10 @@ from roadroute.steiner.compilation import Stopwatch, told_to_wait
 _AGES = 1e9  # seconds
 
 
+class OutOfTime(Exception):
+    """Ends a step that has nothing to show until it is done."""
+
+
 @dataclass
 class Flags:
     """What a run and all its parts have in common."""
@@ -54,6 +58,11 @@ class Run:
 
     def expired(self) -> bool:
         return self.remaining() <= 0
+
+    def watch(self) -> None:
+        """Raise OutOfTime if no time is left."""
+        if self.expired():
+            raise OutOfTime
 
     def part(self, seconds: float = math.inf, *, quiet: bool = False) -> "Run":
         """A run for one phase or subproblem, which ends no later than this one."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def solve(problem: Problem, run: Run) -> Outcome:
     """The best plan found that honours what is kept."""
     problem = traffic.simplified(problem)
     instance = shortest_instance(problem)
-    omissions = impossible(problem, instance, _obstacles(problem, instance))
+    omissions = impossible(problem, instance, _obstacles(problem, instance, run))
     instance = instance.without([point - 1 in omissions for point in range(instance.size)])
     if not problem.best_effort and (lost := instance.served(instance.hopeless)):
         faults = (f"{problem.label(index)}: {omissions[index].reason}" for index in lost)
@@ -43,7 +44,7 @@ def solve(problem: Problem, run: Run) -> Outcome:
     if not (instance.complete or instance.congestion or _is_as_it_was(instance)):
         share = _LISTING_SHARE if len(instance.stops) <= _FEW_STOPS else _PATHS_SHARE
         instance = pareto_instance(problem, instance, run.share(share)) or instance
-    draft = [(kind, _what_fits(instance, kind)) for kind in range(len(instance.types))]
+    draft = [(kind, _what_fits(instance, kind, run)) for kind in range(len(instance.types))]
     incumbent = Incumbent(instance, run)
     incumbent.offer((kind, calls) for kind, calls in draft if calls)
     chains = [[point for point in calls if instance.customers[point]] for _, calls in draft]
@@ -84,9 +85,9 @@ def _stranded(problem: Problem, index: int) -> Omission | None:
     return Omission("capacity", f"its goods are at the depot, and every vehicle for it has left; {remedy}")
 
 
-def _obstacles(problem: Problem, instance: Instance) -> dict[int, Omission]:
+def _obstacles(problem: Problem, instance: Instance, run: Run) -> dict[int, Omission]:
     """Of the stops that are still to come."""
-    find = traffic.obstacles if instance.congestion else obstacles
+    find = partial(traffic.obstacles, run=run) if instance.congestion else obstacles
     found = find(problem, replace(instance, formers=()))
     found |= {i: why for i in range(len(problem.customers)) if (why := _stranded(problem, i))}
     return {i: why for i, why in found.items() if not any(i + 1 in past for past in instance.pasts)}
@@ -103,8 +104,8 @@ def _is_as_it_was(instance: Instance) -> bool:
     return True
 
 
-def _what_fits(instance: Instance, kind: int) -> list[int]:
-    """A vehicle's former calls, without those that now break a rule."""
+def _what_fits(instance: Instance, kind: int, run: Run) -> list[int]:
+    """A vehicle's former calls, without those that now break a rule or that there is no time to try."""
     vehicle, past = instance.types[kind], instance.former_stops(kind, "past")
     stops = [p for p in instance.former_stops(kind, *_ANY) if instance.alive[p] and instance.allowed[p, kind]]
 
@@ -121,7 +122,7 @@ def _what_fits(instance: Instance, kind: int) -> list[int]:
         return calls(set(stops))
     chosen = with_deliveries(past)
     for point in sorted(stops, key=lambda point: -instance.priority[point]):
-        if point not in chosen and fits(more := chosen | with_deliveries([point])):
+        if point not in chosen and not run.expired() and fits(more := chosen | with_deliveries([point])):
             chosen = more
     return calls(chosen)
 

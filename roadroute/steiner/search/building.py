@@ -16,22 +16,43 @@ from roadroute.steiner.pareto import Fronts, Paths, fronts
 from roadroute.steiner.problem import Customer, Graph, Problem, Vehicle, lenient
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.instance import NEVER, Instance, VehicleType
-from roadroute.steiner.search.leg_table import Extremes, Found, Trace, shortest_paths
+from roadroute.steiner.search.leg_table import (
+    Extremes,
+    Found,
+    ShortestPaths,
+    Trace,
+    Weighing,
+    delays_of,
+    shared_weights,
+)
 
 # Under these a vehicle may wait or be short of time, so that the path of least blended cost may not be best.
 _CLOCK_RULES = {"max_distance", "max_duty", "break", "balance", "ready"}
 
 
-def shortest_instance(problem: Problem, *, hurry: bool = True) -> Instance:
-    """Over the cheapest path of each pair and, to ``hurry``, the quickest."""
-    profiles = _profiles(problem)
-    found = [shortest_paths(problem.seen_by(mode), weight, hurry=hurry) for mode, weight in profiles]
-    instance = _instance(problem, found)
+def shortest_instance(problem: Problem, run: Run | None = None) -> Instance:
+    """Over the cheapest path of each pair and the quickest. With a ``run``, it may raise OutOfTime."""
+    profiles, watch = weighings(problem), (run or Run()).watch
+    finders = {mode: ShortestPaths(problem.seen_by(mode), watch) for mode, _ in profiles}
+    instance = _instance(problem, [finders[mode].weighing(weight) for mode, weight in profiles])
+    known = not any(weight for _, weight in profiles) and not any(x.differ for x in instance.all_extremes)
+    return _marked(problem, instance, known)
+
+
+def blank_instance(problem: Problem) -> Instance:
+    """With room for both legs of each pair, and none filled in."""
+    shape, delays = (len(problem.points),) * 2, 2 * len(delays_of(problem))
+    tables = [Extremes._make(np.full((4, *shape), np.inf)) for _ in weighings(problem)]
+    instance = _instance(problem, [Found(table, None, tuple(np.zeros((delays, *shape)))) for table in tables])
+    return _marked(problem, instance, problem.graph.proportional)
+
+
+def _marked(problem: Problem, instance: Instance, known: bool) -> Instance:
+    """As complete, if all its paths are ``known`` or none but the cheapest can be of use."""
     deadlines = any(v.return_by < math.inf for v in problem.fleet) or any(
         c.windows for c in problem.customers
     )
-    pressed = deadlines or problem.day_rules & _CLOCK_RULES
-    known = not any(weight for _, weight in profiles) and not any(x.differ for x in instance.all_extremes)
+    pressed = deadlines or problem.day_rules & _CLOCK_RULES or not all(k.own_legs for k in instance.types)
     return replace(instance, complete=(known or not pressed) and instance.congestion is None)
 
 
@@ -52,7 +73,7 @@ def pareto_instance(problem: Problem, instance: Instance, run: Run) -> Instance 
         if not paths.complete():
             return None
         found[mode] = Found(paths.paths(), paths.trace)
-    return _instance(problem, [found[mode] for mode, _ in _profiles(problem)]).without(~instance.alive)
+    return _instance(problem, [found[mode] for mode, _ in weighings(problem)]).without(~instance.alive)
 
 
 def with_soft_windows(problem: Problem, instance: Instance, late_cost: float) -> Instance:
@@ -90,9 +111,15 @@ def _time_weight(vehicle: Vehicle) -> float:
     return per_time / vehicle.distance_rate if vehicle.distance_rate else math.inf
 
 
-def _profiles(problem: Problem) -> list[tuple[int, float]]:
-    """Vehicles of one mode, and one weight of time, share their legs."""
-    return list(dict.fromkeys((vehicle.profile, _time_weight(vehicle)) for vehicle in problem.fleet))
+def _tables(problem: Problem) -> dict[Weighing, Weighing]:
+    """For each mode and weight of time in the fleet, those of the legs that such a vehicle drives."""
+    own = [(vehicle.profile, _time_weight(vehicle)) for vehicle in problem.fleet]
+    return shared_weights(own, len(problem.points))
+
+
+def weighings(problem: Problem) -> list[Weighing]:
+    """One for each table of legs."""
+    return list(dict.fromkeys(_tables(problem).values()))
 
 
 def _instance(problem: Problem, legs: Sequence[Found]) -> Instance:
@@ -110,7 +137,7 @@ def _instance(problem: Problem, legs: Sequence[Found]) -> Instance:
         return np.array([(getattr(point, name) or 0.0) if matters else 0.0 for point in points], dtype=float)
 
     amounts, setup = _amounts(problem), column("setup", problem.timed)
-    places = np.array([problem.seen_by(mode).points for mode, _ in _profiles(problem)], dtype=np.int64)
+    places = np.array([problem.seen_by(mode).points for mode, _ in weighings(problem)], dtype=np.int64)
     instance = Instance(
         table=legs[0].table,
         customers=[(point - 1,) if 0 < point <= count else () for point in range(size)],
@@ -185,7 +212,8 @@ def _amounts(problem: Problem) -> Floats:
 
 
 def _types(problem: Problem) -> tuple[VehicleType, ...]:
-    limited, profiles = {c.vehicles for c in problem.customers} - {None}, _profiles(problem)
+    limited, profiles = {c.vehicles for c in problem.customers} - {None}, weighings(problem)
+    tables = _tables(problem)
     driven = {c.former.vehicle for c in problem.customers if c.former}
     alike: dict[tuple[Vehicle, Any], list[int]] = {}
     for index, vehicle in enumerate(problem.fleet):
@@ -211,8 +239,9 @@ def _types(problem: Problem) -> tuple[VehicleType, ...]:
             breaks=tuple(sorted(v.breaks, key=lambda rule: rule.window or (math.inf,))),
             reload=v.reload,
             unloads=v.start == v.end,
-            profile=profiles.index((v.profile, _time_weight(v))),
+            profile=profiles.index(tables[v.profile, _time_weight(v)]),
             vehicle=v,
+            own_legs=tables[v.profile, _time_weight(v)][1] == _time_weight(v),
         )
         for (v, _), members in alike.items()
     )

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -21,6 +22,7 @@ from roadroute.steiner.search.instance import Instance
 from roadroute.steiner.search.schedule import Broken, Schedule, is_plan, schedule, shortfall
 
 _REMEMBERED_ROUTES = 256
+_BRIEF_S = 0.1
 Orders = Iterable[tuple[int, Sequence[int]]]  # the kind of vehicle and the stops of each route
 Rank = tuple[float, ...]  # the priority and the stops left out, and the longest duty or the most stops
 SERVING_ALL: Rank = (0.0, 0)  # how the rank of a plan that leaves out nothing begins
@@ -47,7 +49,8 @@ class Incumbent:
         self.least_missing = 0  # of the stops that are alive, no plan leaves out fewer
         self._floors: dict[Rank, float] = {}
         self._shown = math.inf, -math.inf
-        self._lock = threading.RLock()
+        self._lock, self._timing = threading.RLock(), threading.Lock()
+        self.timing_s = 0.0  # how long it has lately taken to time a plan
         self._over: Instance | None = None  # whose legs the routes drive, if not ours
         self.rest_on(instance)
 
@@ -122,9 +125,18 @@ class Incumbent:
         They drive the legs of ``over``, if given: the same points, with other paths.
         """
         instance, listed = self.instance, list(orders)
-        routes = self._schedules(listed, math.inf if longest is None else longest, over)
-        if routes and instance.balance == "hours" and longest is None:
-            routes = self._schedules(listed, max(route.least_duty for route in routes), over)
+        with self._timing:  # two threads would only slow each other
+            if self._too_late_for(listed):
+                return
+            began = time.thread_time()
+            routes = self._schedules(listed, math.inf if longest is None else longest, over)
+            if routes and instance.balance == "hours" and longest is None:
+                least = max(route.least_duty for route in routes)
+                # A route that is no longer than that stays as it is.
+                again = [order for order, route in zip(listed, routes, strict=True) if route.duty > least]
+                shorter = self._schedules(again, least, over)
+                routes = shorter if shorter is None else [r for r in routes if r.duty <= least] + shorter
+            self.timing_s = max(time.thread_time() - began, 0.9 * self.timing_s)
         if routes is None or not is_plan(instance, routes):
             return
         value, cost, rank = sum(r.value for r in routes), sum(r.cost for r in routes), self._rank_of(routes)
@@ -142,6 +154,13 @@ class Incumbent:
                 self.routes, self.rank, self.value, self.cost = routes, rank, value, cost
                 self._over = over
                 self.report()
+
+    def _too_late_for(self, orders: list[tuple[int, Sequence[int]]]) -> bool:
+        """Past the limit, a plan that is slow to time has to serve more than ours."""
+        if not (self.routes and self.timing_s > _BRIEF_S and self.run.expired()):
+            return False
+        stops = sum(bool(self.instance.customers[point]) for _, order in orders for point in order)
+        return stops <= sum(route.stops for route in self.routes)
 
     def _schedules(self, orders: Orders, longest: float, over: Instance | None) -> list[Schedule] | None:
         routes, timed = [], partial(schedule, over) if over else self._schedule

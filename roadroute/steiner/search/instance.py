@@ -41,6 +41,7 @@ class VehicleType(NamedTuple):
     unloads: bool  # a reload also rids it of what it has collected
     profile: int  # its table of legs
     vehicle: Vehicle
+    own_legs: bool = True  # if not, its cheapest legs are those for rates that are near its own
     long_legs: bool = False  # right after a break it may drive any one leg, against the rules
 
     @property

@@ -16,7 +16,9 @@ from roadroute.steiner.search.instance import MOST_POINTS, NEVER, Instance, Vehi
 from roadroute.steiner.search.timing import Label, Timing
 
 _MOST_LABELS = 24  # where the legs are not all known, or the route is too long for any proof
-_ALWAYS_EXACT = 14  # points
+_SHORT = 14  # points; only the cap on work thins the labels of such a route
+_BOTH_WAYS = 64  # points of an instance, up to which a route is timed with and without the quickest legs
+_PLAN_WORK, _LEG_WORK = 200_000, 300  # comparisons of labels: for all of a plan, and the least for one leg
 _DEPARTURES = 3  # of so many of the best labels are tried under traffic
 
 
@@ -191,16 +193,27 @@ def timed_schedule(instance: Instance, points: list[int], kind: int, longest: fl
     """By the rules of the clock alone."""
     vehicle = instance.types[kind]
     all_known = isinstance(instance.tables[vehicle.profile], Paths)
-    exact = len(points) <= _ALWAYS_EXACT or (all_known and not instance.rules and len(points) <= MOST_POINTS)
-    timing = Timing(instance, kind, math.inf if exact else _MOST_LABELS)
+    plain = all_known and not instance.rules and len(points) <= MOST_POINTS  # its labels are one staircase
+    exact, leaving_late = (
+        plain or len(points) <= _SHORT,
+        instance.congestion and vehicle.depart_by is not None,
+    )
+    # Instances of about one size agree, as a check may know a few stops more than the search did.
+    share = _PLAN_WORK / 2 ** instance.size.bit_length() / (3 if leaving_late else 1)
+    work = math.inf if plain else max(share, _LEG_WORK)
+    timing = Timing(instance, kind).for_order(points, math.inf if exact else _MOST_LABELS, work)
+    if timing is None:
+        return None
     labels = []
     # The cheapest legs alone are far quicker to try, and mostly the best.
-    if not (all_known or exact or instance.pasts[kind]):
-        labels = _labels(instance, Timing(instance, kind, _MOST_LABELS, cheapest=True), points)
     hurrying_pays = instance.rules & {"max_distance", "late_cost"} or instance.balance == "hours"
-    if not labels or (hurrying_pays and instance.all_extremes[vehicle.profile].differ):
+    both = hurrying_pays and instance.all_extremes[vehicle.profile].differ
+    if not (all_known or exact or instance.pasts[kind] or (both and instance.size > _BOTH_WAYS)):
+        cheapest = Timing(instance, kind, cheapest=True).for_order(points, _MOST_LABELS, work)
+        labels = _labels(instance, cheapest, points) if cheapest else []
+    if not labels or both:
         labels += _labels(instance, timing, points)
-    if instance.congestion and vehicle.depart_by is not None:
+    if leaving_late:
         labels = _leaving_late(instance, timing, points, labels)
     priced = [(*timing.price(label, longest), number) for number, label in enumerate(labels)]
     cost, leave, number = min(priced, default=(math.inf, 0.0, 0))
@@ -228,9 +241,10 @@ def timed_schedule(instance: Instance, points: list[int], kind: int, longest: fl
 def _leaving_late(instance: Instance, timing: Timing, points: list[int], labels: list[Label]) -> list[Label]:
     """Exact labels under traffic. A vehicle leaves late to save waiting, and never for a quieter hour."""
     best = sorted(labels, key=lambda label: timing.price(label)[0])[:_DEPARTURES]
-    found = []
+    found: list[Label] = []
     for leave, soonest in {timing.leave_without_waiting(label): label.soonest for label in best}.items():
-        found += _labels(instance, timing, points, leave) or _labels(instance, timing, points, soonest)
+        if not (found and timing.strained):
+            found += _labels(instance, timing, points, leave) or _labels(instance, timing, points, soonest)
     return found
 
 

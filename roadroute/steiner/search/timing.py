@@ -5,18 +5,28 @@ A vehicle that leaves at x is at a label's point at the later of x plus ``busy``
 of breaks are chosen by keeping all the labels that no other beats.
 
 Under traffic each leg is timed as it is driven after the soonest departure. Only then is a label exact.
+
+The labels can multiply with every stop, so the work on one order has a cap. It is counted and not timed,
+which gives an order the same times in the search and in a check.
 """
 
 import math
-from collections.abc import Iterable, Iterator
-from itertools import repeat
-from operator import le
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
+from itertools import pairwise, repeat
+from operator import attrgetter, itemgetter, le
+from typing import Any, NamedTuple, Self
 
 from roadroute.steiner.outcome import Pause
 from roadroute.steiner.pareto import Paths
 from roadroute.steiner.problem import Break, lenient
 from roadroute.steiner.search.instance import NEVER, Instance
+
+_LABEL_WORK = 10  # making a label takes as long as so many comparisons
+_ROOMY = 16  # labels, enough to keep the best by measures that only save cost
+_BY_COST = itemgetter(0, 1, 2)
+_NOISE_S = 1e-7  # two sums along one path may differ by this
+_WATCHED = 64  # labels in a front, from which on it is slow to find
 
 
 class Step(NamedTuple):
@@ -54,22 +64,73 @@ class Label(NamedTuple):
 
 
 class Timing:
-    """For one kind of vehicle. With ``cheapest``, only each pair's cheapest leg is tried."""
+    """For one kind of vehicle. With ``cheapest``, only each pair's cheapest leg is tried.
+
+    ``watch`` is called often while there are many labels, and may raise.
+    """
 
     def __init__(
-        self, instance: Instance, kind: int, most_labels: float = math.inf, cheapest: bool = False
+        self, instance: Instance, kind: int, cheapest: bool = False, watch: Callable[[], None] | None = None
     ) -> None:
         self._instance, self._kind = instance, instance.types[kind]
-        self._most, self._cheapest = most_labels, cheapest
+        self._cheapest, self._watch = cheapest, watch
+        self._most, self._work_per_leg, self._credit, self._entered = math.inf, math.inf, 0.0, 1
         self._timed = [rule for rule in self._kind.breaks if rule.window]
         self._paced = [rule for rule in self._kind.breaks if not rule.window]
+        self._distance_counts = self._kind.max_distance < NEVER
+        self.strained = False  # it has had to be hasty
+        self._hasty = False  # the work is over its cap, so only the likeliest choices are tried
         self._closes = [rule.window[1] for rule in self._timed if rule.window] + [math.inf]
         self._duty_counts = self._kind.counts_duty or instance.balance == "hours"
         self._past = instance.pasts[kind]
+        levels = instance.congestion.levels if instance.congestion else ()
+        self._quietest, self._busiest = min([0.0, *levels]), max([0.0, *levels])
+        self._windows, self._number = cache(self._windows_of), cache(self._number_of)
+
+    def for_order(self, points: Sequence[int], most_labels: float, work_per_leg: float) -> Self | None:
+        """With caps on its labels and its work, and without the limits that this order cannot reach.
+
+        None if it breaks a limit even with no break, on the best legs and the quietest roads.
+        """
+        instance, kind = self._instance, self._kind
+        self._most, self._work_per_leg = most_labels, work_per_leg
+        clock, driving, shortest, longest = kind.depart, 0.0, 0.0, 0.0
+        leg_limit = min([math.inf, *(lenient(rule.after) for rule in self._paced if not kind.long_legs)])
+        for tail, head in pairwise(points):
+            if not (legs := self._legs(tail, head)):
+                return None
+            least = min(time + self._quietest * delay for _, time, delay in legs)
+            driving += max(time + self._busiest * delay for _, time, delay in legs) - instance.service.item(
+                tail
+            )
+            shortest, longest, clock = shortest + min(legs)[0], longest + max(legs)[0], clock + least
+            if head not in (kind.start, kind.end):
+                clock = self._earliest_start(head, clock - _NOISE_S)
+            if least - instance.service.item(tail) - instance.setup.item(head) > leg_limit:
+                return None
+        if clock > kind.return_by + _NOISE_S or shortest > kind.max_distance:
+            return None
+        if not self._past:
+            self._paced = [rule for rule in self._paced if driving > rule.after]
+            self._distance_counts = longest > kind.max_distance
+        return self
+
+    def _earliest_start(self, point: int, clock: float) -> float:
+        windows = self._windows(point)
+        if self._instance.late_cost < math.inf:
+            return max(clock, min((opens for _, opens, _ in windows), default=math.inf))
+        return next((max(clock, opens) for _, opens, closes in windows if clock <= lenient(closes)), math.inf)
+
+    def _windows_of(self, point: int) -> list[tuple[int, float, float]]:
+        """Each with its number."""
+        hours = enumerate(
+            zip(self._instance.opens[point].tolist(), self._instance.due[point].tolist(), strict=True)
+        )
+        return [(number, opens, closes) for number, (opens, closes) in hours if opens < math.inf]
 
     def start(self, first: int, ready: float, leave: float | None = None) -> list[Label]:
         """On leaving for this first stop, with goods that are ready by then; if given, at just this time."""
-        kind = self._kind
+        kind, self._credit, self._entered, self._hasty = self._kind, 0.0, 2, False
         soonest = max(kind.depart, ready)
         latest = soonest if kind.depart_by is None else kind.depart_by
         held, rested = max(soonest, self._instance.earliest.item(first)), (0.0,) * len(self._paced)
@@ -87,17 +148,14 @@ class Timing:
         self, labels: Iterable[Label], tail: int, head: int, ready: float | None = None
     ) -> list[Label]:
         """On to the start of service at a stop or, with ``ready``, to leaving the start after a reload."""
-        instance, kind = self._instance, self._kind
-        arrived = self._resting(self._driven(labels, tail, head), on_arrival=True)
+        kind = self._kind
+        arrived = self._resting(self._driven(labels, tail, head), head, on_arrival=True)
         if ready is not None:
             reload, out = kind.reload or 0.0, kind.vehicle.under_way
             ready = max(ready, out.now) if out and tail not in self._past[:-1] else ready
             onward = (_held(_after(label, reload), ready, math.inf) for label in arrived)
             return self.front(label for label in onward if label)
-        windows = list(
-            enumerate(zip(instance.opens[head].tolist(), instance.due[head].tolist(), strict=True))
-        )
-        served = (served for label in arrived for served in self._served(label, windows))
+        served = self._served(arrived, head)
         return self.front(self._as_driven(list(served), tail, head) if head in self._past else served)
 
     def _as_driven(self, labels: list[Label], tail: int, head: int) -> list[Label]:
@@ -164,36 +222,58 @@ class Timing:
 
     def front(self, labels: Iterable[Label]) -> list[Label]:
         """Those that no other beats, thinned if there are too many."""
-        kept: list[Label] = []
-        for label in sorted(labels, key=lambda label: label[:3]):
-            alive = label.clock <= min(self._kind.return_by, lenient(self._closes[label.rested]))
-            alive &= label.least_duty <= self._kind.max_duty
-            if alive and not any(self._beats(other, label) for other in reversed(kept)):
+        kept, rivals, work = list[Label](), dict[tuple[int, float], list[Label]](), 0
+        last = [min(self._kind.return_by, lenient(closes)) for closes in self._closes]
+        max_duty, beats = self._kind.max_duty, self._beats
+        for label in sorted(labels, key=_BY_COST):
+            work += _LABEL_WORK
+            if label.clock > last[label.rested] or (max_duty < NEVER and label.least_duty > max_duty):
+                continue
+            alike, clock = rivals.setdefault((label.rested, label.soonest), []), label.clock
+            work += len(alike) // 4
+            if self._watch and len(alike) >= _WATCHED:
+                self._watch()
+            for other in reversed(alike):
+                if other.clock <= clock and beats(other, label):
+                    break
+            else:
+                alike.append(label)
                 kept.append(label)
-        return kept if len(kept) <= self._most else self._thinned(kept)
+        # So many can go on as the work that is left will pay for, at what each one took this time.
+        self._credit = max(self._credit + self._work_per_leg - work, 0.0)
+        most = min(self._most, self._entered * (self._work_per_leg + self._credit / 4) / max(work, 1))
+        self._hasty = (self._hasty and most < 4 * _ROOMY) or most < min(len(kept), _ROOMY)
+        self.strained |= self._hasty
+        kept = kept if len(kept) <= most else self._thinned(kept, most)
+        self._entered = len(kept)
+        return kept
 
     def _beats(self, one: Label, other: Label) -> bool:
-        """``one`` costs no more."""
-        if one.clock > other.clock or one.rested != other.rested or one.soonest != other.soonest:
-            return False
+        """``one`` costs no more and is no later. Both have left as soon, and rested as often."""
         if self._duty_counts and (one.busy > other.busy or one.latest < other.latest):
             return False
-        if self._kind.max_distance < NEVER and one.distance > other.distance:
+        if self._distance_counts and one.distance > other.distance:
             return False
-        rested = all(ours <= theirs for ours, theirs in zip(one.driven, other.driven, strict=True))
-        kinks = [kink for kink in one.kinks if kink < other.latest]
-        return rested and len(kinks) <= len(other.kinks) and all(map(float.__ge__, kinks, other.kinks))
+        if one.driven and not all(map(le, one.driven, other.driven)):
+            return False
+        kinks = one.kinks and [kink for kink in one.kinks if kink < other.latest]
+        return not kinks or (len(kinks) <= len(other.kinks) and all(map(le, other.kinks, kinks)))
 
-    def _thinned(self, labels: list[Label]) -> list[Label]:
+    def _thinned(self, labels: list[Label], most: float) -> list[Label]:
         """For each number of breaks taken, the best by each measure stays: the route is seldom lost."""
-        per_duty, chosen = self._kind.rates[2], set()
+        kind, chosen, roomy = self._kind, set[int](), most >= _ROOMY
+        measures: list[Callable[[Label], Any]] = [attrgetter("clock")]
+        measures += [attrgetter("driven", "clock")] * bool(self._paced)
+        measures += [attrgetter("distance", "clock")] * self._distance_counts
+        measures += [attrgetter("least_duty")] * (roomy or kind.max_duty < NEVER)
+        measures += [attrgetter("busy")] * roomy + [_leaves_latest] * (roomy or kind.max_duty < NEVER)
+        values = [label.cost + kind.rates[2] * label.least_duty for label in labels]
         for rested in {label.rested for label in labels}:
-            alike = [(index, label) for index, label in enumerate(labels) if label.rested == rested]
-            for measure in ("clock", "busy", "least_duty", "distance", "driven"):
-                chosen.add(min(alike, key=lambda entry: getattr(entry[1], measure))[0])
-            chosen.add(max(alike, key=lambda entry: entry[1].latest)[0])
-            alike.sort(key=lambda entry: entry[1].cost + per_duty * entry[1].least_duty)
-            chosen.update(index for index, _ in [*alike[:3], *alike[:: 1 + int(2 * len(alike) / self._most)]])
+            alike = sorted(
+                (n for n, label in enumerate(labels) if label.rested == rested), key=values.__getitem__
+            )
+            chosen.update(min(alike, key=lambda n: measure(labels[n])) for measure in measures)
+            chosen.update(alike[: 3 if roomy else 1], alike[:: 1 + int(2 * len(alike) / most)])
         return [labels[index] for index in sorted(chosen)]
 
     def _driven(self, labels: Iterable[Label], tail: int, head: int) -> Iterator[Label]:
@@ -201,23 +281,20 @@ class Timing:
         instance, kind = self._instance, self._kind
         service, places = instance.service.item(tail), instance.places[kind.profile]
         standing = service + (instance.setup.item(head) if places.item(tail) != places.item(head) else 0.0)
-        options = self._legs(tail, head)
-        if kind.breaks:
-            labels, unspent = (
-                self._resting((_after(label, service) for label in labels), on_arrival=False),
-                service,
-            )
+        options, resting = self._legs(tail, head), bool(self._timed or self._paced)
+        if resting:
+            longest = max((time + max(delay, 0.0) * self._busiest for _, time, delay in options), default=0.0)
+            served = (_after(label, service) for label in labels)
+            labels = self._resting(served, head, on_arrival=False, ahead=longest - service)
         for cost, clock, busy, soonest, latest, distance, rested, driven, kinks, trail in labels:
             for length, time, delay in options:
                 drive = usual = time - standing
-                elapsed = time - unspent if kind.breaks else time
+                elapsed = time - service if resting else time
                 if instance.congestion:
-                    drive = instance.congestion.travel(
-                        usual, delay, clock + (0.0 if kind.breaks else service)
-                    )
+                    drive = instance.congestion.travel(usual, delay, clock + (0.0 if resting else service))
                     elapsed += drive - usual
-                paced = tuple(so_far + drive for so_far in driven)
-                tired = any(
+                paced = driven and tuple(so_far + drive for so_far in driven)
+                tired = paced and any(
                     so_far > lenient(rule.after) and not (kind.long_legs and so_far - drive <= 1e-9)
                     for so_far, rule in zip(paced, self._paced, strict=True)
                 )
@@ -236,47 +313,82 @@ class Timing:
             return list(zip(table.cost[own].tolist(), table.time[own].tolist(), repeat(0.0), strict=False))
         cost, cheap_time, quick_cost, time = (matrix.item(tail, head) for matrix in table)
         cheap, quick = [matrix.item(tail, head) for matrix in instance.delays[profile]] or (0.0, 0.0)
-        hurried = [(quick_cost, time, quick)] * (time < cheap_time and not self._cheapest)
+        hurried = [(quick_cost, time, quick)] * (time < cheap_time - _NOISE_S and not self._cheapest)
         return [(cost, cheap_time, cheap), *hurried]
 
-    def _resting(self, labels: Iterable[Label], *, on_arrival: bool) -> Iterator[Label]:
-        """Each label as it is, and after each sequence of breaks that can be taken here."""
-        for label in labels:
-            yield label
-            if not self._kind.breaks:
-                continue
-            paced = [rule for rule, driven in zip(self._paced, label.driven, strict=True) if driven > 1e-9]
-            for rule in [*self._timed[label.rested :][:1], *paced]:
-                if ready := _held(label, *rule.window) if rule.window else label:
-                    pairs = zip(label.driven, self._paced, strict=True)
-                    taken = _after(ready, rule.duration)._replace(
-                        rested=label.rested + bool(rule.window),
-                        driven=tuple(driven * (other.duration > rule.duration) for driven, other in pairs),
-                        trail=(label.trail, Pause(self._number(rule, label.rested), 0, on_arrival)),
-                    )
-                    yield from self._resting([taken], on_arrival=on_arrival)
+    def _resting(
+        self, labels: Iterable[Label], head: int, *, on_arrival: bool, ahead: float = 0.0
+    ) -> Iterable[Label]:
+        """Each label as it is, and after each sequence of breaks that can be taken here.
 
-    def _number(self, rule: Break, rested: int) -> int:
+        ``ahead`` is the longest that the leg to ``head`` may take, if it has yet to be driven.
+        """
+        if not (self._timed or self._paced):
+            return labels
+        found, waiting = list[Label](), list(labels)[::-1]
+        while waiting:
+            found.append(label := waiting.pop())
+            for rule in reversed(self._breaks_for(label, head, ahead)):
+                if ready := _held(label, *rule.window) if rule.window else label:
+                    cost, clock, busy, soonest, latest, distance, rested, driven, kinks, trail = ready
+                    if driven:
+                        pairs = zip(driven, self._paced, strict=True)
+                        driven = tuple([so_far * (other.duration > rule.duration) for so_far, other in pairs])
+                    times = clock + rule.duration, busy + rule.duration, soonest, latest
+                    trail = trail, Pause(self._number(rule, rested), 0, on_arrival)
+                    waiting.append(
+                        Label(cost, *times, distance, rested + bool(rule.window), driven, kinks, trail)
+                    )
+        return found
+
+    def _breaks_for(self, label: Label, head: int, ahead: float) -> list[Break]:
+        """Those that can come next. In haste, only those that are nearly due or that fill a wait."""
+        timed, paced = (
+            self._timed[label.rested : label.rested + 1],
+            zip(self._paced, label.driven, strict=True),
+        )
+        if not self._hasty or self._past:
+            return timed + [rule for rule, driven in paced if driven > 1e-9]
+        start = onward = label.clock + ahead
+        if not ahead:
+            start = next(
+                (max(opens, start) for _, opens, closes in self._windows(head) if start <= closes), start
+            )
+            onward = start + self._instance.service.item(head)
+        if timed and timed[0].window and onward <= timed[0].window[0] and label.trail:
+            timed = []
+        wait = start - label.clock - ahead
+        return timed + [
+            r for r, driven in paced if driven > 1e-9 and (driven + ahead > r.after or r.duration <= wait)
+        ]
+
+    def _number_of(self, rule: Break, rested: int) -> int:
         """Which of the vehicle's own breaks this is. Equal ones with a window are taken in turn."""
         numbers = [number for number, own in enumerate(self._kind.vehicle.breaks) if own == rule]
         return numbers[self._timed[:rested].count(rule)]
 
-    def _served(self, label: Label, windows: list[tuple[int, tuple[float, float]]]) -> Iterator[Label]:
-        late_cost = self._instance.late_cost
-        for number, (opens, closes) in windows:
-            if opens == math.inf:
-                continue
-            served = _held(label, opens, closes if late_cost == math.inf else math.inf)
-            if served and late_cost < math.inf:
-                kink = max(closes, served.clock) - label.busy
-                kinks = (
-                    tuple(sorted([*label.kinks, kink])) if kink < label.latest and late_cost else label.kinks
-                )
-                served = served._replace(
-                    cost=label.cost + late_cost * max(0.0, served.clock - closes), kinks=kinks
-                )
-            if served:
-                yield served._replace(trail=(label.trail, Step(-1, 0.0, number))) if number else served
+    def _served(self, labels: Iterable[Label], head: int) -> Iterator[Label]:
+        late_cost, windows, free = self._instance.late_cost, self._windows(head), not self._past
+        for label in labels:
+            first = 0  # nobody is late for one window once the next has opened
+            while free and first + 1 < len(windows) and windows[first + 1][1] <= label.clock:
+                first += 1
+            for number, opens, closes in windows[first : first + 2 if self._hasty else None]:
+                if not (served := _held(label, opens, closes if late_cost == math.inf else math.inf)):
+                    continue
+                cost, clock, busy, soonest, latest, distance, rested, driven, kinks, trail = served
+                if 0 < late_cost < math.inf:
+                    kink = max(closes, clock) - label.busy
+                    kinks = tuple(sorted([*kinks, kink])) if kink < label.latest else kinks
+                    cost += late_cost * max(0.0, clock - closes)
+                trail = (trail, Step(-1, 0.0, number)) if number else trail
+                yield Label(cost, clock, busy, soonest, latest, distance, rested, driven, kinks, trail)
+                if free and label.latest == soonest and clock <= closes:  # nor waits past one that is open
+                    break
+
+
+def _leaves_latest(label: Label) -> float:
+    return -label.latest
 
 
 def _after(label: Label, time: float) -> Label:

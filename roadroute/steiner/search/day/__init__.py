@@ -26,7 +26,7 @@ def solve(problem: Problem, run: Run) -> Outcome:
     """The best plan found in time, and under best effort why it lacks each stop that it does."""
     problem = traffic.simplified(problem)
     instance = shortest_instance(problem)
-    alone = (traffic.obstacles if instance.congestion else obstacles)(problem, instance)
+    alone = traffic.obstacles(problem, instance, run) if instance.congestion else obstacles(problem, instance)
     omissions = impossible(problem, instance, alone)
     living = instance.without([point - 1 in omissions for point in range(instance.size)])
     if not problem.best_effort:

@@ -13,7 +13,7 @@ import numpy as np
 
 from roadroute.errors import SolverError
 from roadroute.steiner.problem import Problem
-from roadroute.steiner.run import Run
+from roadroute.steiner.run import OutOfTime, Run
 from roadroute.steiner.search.building import pareto_instance
 from roadroute.steiner.search.incumbent import Incumbent, same_rank
 from roadroute.steiner.search.instance import NEVER, Instance
@@ -26,10 +26,6 @@ _MOST_LABELS = 1_500_000
 
 Routes = dict[int, list[Label]]  # finished labels, by the bits of the points served; 0 if it may stay unused
 Chains = Sequence[Sequence[int]]  # for each kind of vehicle, stops that it serves, and in this order
-
-
-class _GivingUp(Exception):
-    """There are too many labels, or time is up."""
 
 
 class _State(NamedTuple):
@@ -52,7 +48,7 @@ def prove(problem: Problem, incumbent: Incumbent, run: Run, chains: Chains = ())
 
     The caller vouches that some best plan, if there is any plan, keeps to the ``chains``.
     """
-    with suppress(_GivingUp, SolverError):
+    with suppress(OutOfTime, SolverError):
         if not incumbent.instance.complete:
             if not (instance := pareto_instance(problem, incumbent.instance, run)):
                 return
@@ -71,7 +67,7 @@ def prove(problem: Problem, incumbent: Incumbent, run: Run, chains: Chains = ())
 def try_all(incumbent: Incumbent, run: Run, chains: Chains = ()) -> bool:
     """Under traffic the same enumeration is no proof. Says whether it gave the plan that it expected."""
     trial = Incumbent(incumbent.instance, run.part(quiet=True))
-    with suppress(_GivingUp):
+    with suppress(OutOfTime):
         rank = _solve(trial.instance, trial, run, chains)
         incumbent.take_from(trial, bounds=False)
         return same_rank(trial.rank, rank)
@@ -82,7 +78,7 @@ def _solve(instance: Instance, incumbent: Incumbent, run: Run, chains: Chains) -
     """Returns what the best plan leaves out."""
     cheapest = instance is incumbent.instance and instance.complete
     timings = [
-        Timing(instance, kind, cheapest=cheapest and not past) for kind, past in enumerate(instance.pasts)
+        Timing(instance, kind, cheapest and not past, run.watch) for kind, past in enumerate(instance.pasts)
     ]
     chains = chains or [instance.former_stops(kind, "past") for kind in range(len(timings))]
     listed = [_list_routes(instance, kind, timing, run, chains) for kind, timing in enumerate(timings)]
@@ -168,12 +164,12 @@ def _list_routes(instance: Instance, kind: int, timing: Timing, run: Run, chains
                     waiting = held and ready_at[stop] < ready
                     following[_State(served | 1 << stop, stop, loaded, ready, waiting, reloaded)] += onward
                     room -= len(onward)
-            if room < 0 or run.expired():
-                raise _GivingUp
+            run.watch()
+            if room < 0:
+                raise OutOfTime  # it would not end in any time that users wait
         layer = {}
         for state, labels in following.items():
-            if run.expired():
-                raise _GivingUp
+            run.watch()
             if labels:
                 layer[state] = timing.front(labels)
             delivered = all(
@@ -200,10 +196,9 @@ def _choose(
             if labels and (by_hours or served.bit_count() <= longest)
         }
         for _ in range(min(len(instance.types[kind].members), count)):
-            if run.expired():
-                raise _GivingUp
             earlier, plans = list(plans.items()), plans if 0 in routes else {}
             for served, (cost, chosen) in earlier:
+                run.watch()
                 for more, (extra, number) in priced.items():
                     if not served & more and cost + extra < plans.get(served | more, (math.inf,))[0]:
                         plans[served | more] = cost + extra, (*chosen, (kind, routes[more][number]))

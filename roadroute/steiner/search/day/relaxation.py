@@ -155,6 +155,8 @@ def _least_resting(instance: Instance) -> float:
 
 def _cheapest_legs(instance: Instance) -> float:
     """Each stop served is reached by a leg, at no less than the least blended cost into it."""
+    if not all(kind.own_legs for kind in instance.types):
+        return -math.inf
     least = np.full(instance.size, np.inf)
     for kind in {(kind.profile, kind.rates): kind for kind in instance.types}.values():
         legs = instance.all_extremes[kind.profile]

@@ -5,14 +5,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
+import numpy as np
+
 from roadroute.steiner.outcome import Omission
 from roadroute.steiner.problem import Problem, Vehicle
-from roadroute.steiner.run import Run
+from roadroute.steiner.run import OutOfTime, Run
 from roadroute.steiner.search.building import shortest_instance
 from roadroute.steiner.search.day import omissions
 from roadroute.steiner.search.incumbent import Incumbent
+from roadroute.steiner.search.infeasibility import servable
 from roadroute.steiner.search.instance import Instance
-from roadroute.steiner.search.schedule import schedule
 
 Answer = TypeVar("Answer")
 
@@ -31,15 +33,16 @@ def simplified(problem: Problem) -> Problem:
     )
 
 
-def obstacles(problem: Problem, instance: Instance) -> dict[int, Omission]:
-    """The customers that no vehicle can serve even on their own."""
-    trips = [(number, kind.start, kind.end) for number, kind in enumerate(instance.types)]
-    doubtful = [
-        point - 1
-        for point in instance.stops.tolist()
-        if not any(schedule(instance, (start, point, end), kind) for kind, start, end in trips)
+def obstacles(problem: Problem, instance: Instance, run: Run) -> dict[int, Omission]:
+    """The customers that no vehicle can serve even on their own, as far as there is time to prove it."""
+    levels = _levels(problem, max(vehicle.return_by for vehicle in problem.fleet))
+    quietest, busiest = min(levels), max(0.0, *levels)
+    slow = [
+        legs._replace(time=legs.time + busiest * np.nan_to_num(delays[1], posinf=0.0))
+        for legs, delays in zip(instance.all_extremes, instance.delays, strict=True)
     ]
-    quietest = min(_levels(problem, max(vehicle.return_by for vehicle in problem.fleet)))
+    at_worst = replace(instance, table=slow[0], other_tables=tuple(slow[1:]))
+    doubtful = (np.setdiff1d(instance.stops, np.flatnonzero(servable(at_worst).any(axis=0))) - 1).tolist()
     found = _obstacles_at(problem, doubtful, quietest)
     # To be there in time, only the traffic before a stop closes counts.
     by_level: dict[float, list[int]] = {}
@@ -47,7 +50,8 @@ def obstacles(problem: Problem, instance: Instance) -> dict[int, Omission]:
         if windows := problem.customers[index].windows:
             by_level.setdefault(min(_levels(problem, windows[-1][1])), []).append(index)
     for level, own in by_level.items():
-        if level > quietest:
+        own = [index for index in own if index not in found or found[index].cause == "window"]
+        if level > quietest and not run.expired():
             found |= {
                 i: why for i, why in _obstacles_at(problem, own, level).items() if why.cause == "window"
             }
@@ -56,11 +60,15 @@ def obstacles(problem: Problem, instance: Instance) -> dict[int, Omission]:
 
 def bound(
     method: Callable[[Problem, Incumbent, Run], Answer], problem: Problem, incumbent: Incumbent, run: Run
-) -> Answer:
-    """Take the bounds, and try the plan, that a method for steady times finds."""
+) -> Answer | None:
+    """Take the bounds, and try the plan, that a method for steady times finds. None if out of time."""
     last = max(_last_moment(problem, incumbent, vehicle) for vehicle in problem.fleet)
     quiet = problem.at_level(min(_levels(problem, last)))
-    instance = shortest_instance(quiet).without(~incumbent.instance.alive)
+    try:
+        instance = shortest_instance(quiet, run).without(~incumbent.instance.alive)
+        run.watch()
+    except OutOfTime:
+        return None
     own = Incumbent(instance, run.part(quiet=True))
     own.take_from(incumbent, bounds=False)
     answer = method(quiet, own, own.run)
@@ -84,7 +92,9 @@ def _obstacles_at(problem: Problem, indices: list[int], level: float) -> dict[in
         replace(problem.customers[index], after=(), deliver_to=None, group=None, former=None)
         for index in kept
     )
-    part = replace(problem.at_level(level), customers=alone)
+    # Only the quickest paths count here, and the shortest where there is a limit on distance.
+    fleet = tuple(replace(v, distance_rate=0.0, driving_rate=1.0) for v in problem.vehicles)
+    part = replace(problem.at_level(level), customers=alone, vehicles=fleet)
     found = omissions.obstacles(part, shortest_instance(part))
     return {kept[number]: why for number, why in found.items() if kept[number] in indices}
 

@@ -22,11 +22,11 @@ def raise_bounds(
     problem: Problem,
     incumbent: Incumbent,
     run: Run,
-    by_routes: Callable[[Problem, Incumbent, Run], Orders] = price.branch_and_price,
+    by_routes: Callable[[Problem, Incumbent, Run], Orders | None] = price.branch_and_price,
 ) -> Orders:
     """Flows give a bound soon, and routes a tighter one. Returns a draft for the search."""
     # Under traffic the flows know the hours, and the routes do not.
     brief = priceable(incumbent, run) and incumbent.instance.congestion is None
     layered.raise_bounds(problem, incumbent, run.share(_FIRST_FLOWS_SHARE if brief else _FLOWS_SHARE))
     part = run.share(_ROUTES_SHARE).part(_MOST_ROUTES_S).until(lambda: incumbent.proven)
-    return by_routes(problem, incumbent, part) if priceable(incumbent, run) else []
+    return (by_routes(problem, incumbent, part) or []) if priceable(incumbent, run) else []

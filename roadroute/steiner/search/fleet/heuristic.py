@@ -24,6 +24,7 @@ _MOST_PYVRP_STOPS = 400  # beyond it, and with reloads, a second ruin and recrea
 _CLOSING_SHARE = 0.2  # of the time, in which both cores go on from the best plan
 _STAND_IN_SHARE, _OPENING_SHARE = 0.6, 0.15
 _FEW_STOPS = 60  # so that the other core alone soon has the best plan
+_LAST_PLANS = 3  # the search ends in time for so many to be timed
 _POLL_S = 0.05
 _WARM = 0.25  # the temperature for that, as a share of the first
 
@@ -48,7 +49,9 @@ def pursue(instance: Instance, incumbent: Incumbent, run: Run, beside: Callable[
     it returns.
     """
     halt = threading.Event()
-    own = run.until(lambda: halt.is_set() or incumbent.proven)
+    own = run.until(
+        lambda: halt.is_set() or incumbent.proven or run.remaining() < _LAST_PLANS * incumbent.timing_s
+    )
     with ThreadPoolExecutor(1, "roadroute-heuristic") as pool:
         second = pool.submit(_Core(instance, incumbent, 0).work, own)
         try:
@@ -80,6 +83,8 @@ class _Core:
 
     def begin(self, run: Run) -> None:
         """Bounds are tighter, and the tightest possible at all, once a plan is known."""
+        if run.expired():  # the other core makes a plan in any case
+            return
         if self._instance.congestion or len(self._instance.stops) <= _MOST_PYVRP_STOPS:
             self.sketch(run)
         if self._suits_pyvrp() and (not self._incumbent.serves_all or len(self._instance.stops) > _FEW_STOPS):

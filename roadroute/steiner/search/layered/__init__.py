@@ -9,7 +9,7 @@ import numpy as np
 from roadroute.arrays import Floats
 from roadroute.steiner.engine import Engine
 from roadroute.steiner.problem import Problem
-from roadroute.steiner.run import Run
+from roadroute.steiner.run import OutOfTime, Run
 from roadroute.steiner.search.incumbent import SERVING_ALL, Incumbent
 from roadroute.steiner.search.instance import Instance
 from roadroute.steiner.search.layered.cuts import separate
@@ -26,12 +26,15 @@ _STALLED, _STALL_ROUNDS = 5e-4, 4  # a smaller gain over so many rounds ends the
 
 def raise_bounds(problem: Problem, incumbent: Incumbent, run: Run) -> None:
     """Bound the value of the plans that serve as much as ours, and how many stops any plan can serve."""
-    instance, run = incumbent.instance, run.part(_MOST_S)
+    instance, run, whole = incumbent.instance, run.part(_MOST_S), incumbent.run
     stops = instance.stops[instance.alive[instance.stops]]
     if not 0 < len(stops) <= MOST_STOPS or run.expired():
         return
-    layers = layers_of(problem, instance, stops)
-    if not np.isfinite(layers.cost).any():
+    try:
+        layers = layers_of(problem, instance, stops, whole)
+    except OutOfTime:
+        return
+    if whole.expired() or not np.isfinite(layers.cost).any():
         return
     priority, count = shortfall(instance, [])
     if "best_effort" in instance.rules and incumbent.rank[1]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from roadroute.arrays import Floats, Ints
 from roadroute.steiner.problem import Problem, tolerance
+from roadroute.steiner.run import Run
 from roadroute.steiner.search.instance import NEVER, Instance
 from roadroute.steiner.search.layered.legs import LeastLegs, least_legs, reloading
 
@@ -28,7 +29,8 @@ class Layers:
     per_duty: float
 
 
-def layers_of(problem: Problem, instance: Instance, stops: Ints) -> Layers:
+def layers_of(problem: Problem, instance: Instance, stops: Ints, run: Run) -> Layers:
+    """May raise OutOfTime."""
     first, last = min(v.depart for v in problem.fleet), max(v.return_by for v in problem.fleet)
     due = instance.due[stops] if instance.late_cost == math.inf else np.abs(instance.due[stops]) + NEVER
     opens, closes = np.maximum(instance.opens[stops], first), np.minimum(due, min(last, NEVER))
@@ -44,7 +46,7 @@ def layers_of(problem: Problem, instance: Instance, stops: Ints) -> Layers:
         if len(stop) <= _NODES + _NODES_PER_STOP * len(stops):
             break
     row, period = np.append(0, stop + 1), np.append(0, period)
-    cost, time, unpaid = _arcs(problem, instance, stops, times, row, period)
+    cost, time, unpaid = _arcs(problem, instance, stops, times, row, period, run)
     cost[np.append(first, low)[:, None] + time > np.append(last, high) + slack] = math.inf
     missing, per_duty = np.isinf(cost), min(kind.rates[2] for kind in instance.types)
     time[missing] = unpaid[missing] = 0.0
@@ -76,12 +78,12 @@ def _quieter_from(problem: Problem, first: float, last: float) -> list[float]:
 
 
 def _arcs(
-    problem: Problem, instance: Instance, stops: Ints, times: Floats, row: Ints, period: Ints
+    problem: Problem, instance: Instance, stops: Ints, times: Floats, row: Ints, period: Ints, run: Run
 ) -> LeastLegs:
     """A least cost is concave in the level of traffic, so it is no less than a blend of two levels'."""
 
     def at_level(level: float) -> LeastLegs:
-        legs = least_legs(problem.at_level(level) if level else problem, instance, stops)
+        legs = least_legs(problem.at_level(level) if level else problem, instance, stops, run)
         return LeastLegs._make(matrix[np.ix_(row, row)] for matrix in legs)
 
     congestion, usual = problem.congestion if "traffic" in problem.rules else None, at_level(0.0)

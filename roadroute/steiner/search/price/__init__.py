@@ -4,7 +4,7 @@ from functools import cache
 
 from roadroute.errors import SolverError
 from roadroute.steiner.problem import Problem
-from roadroute.steiner.run import Run
+from roadroute.steiner.run import OutOfTime, Run
 from roadroute.steiner.search.building import pareto_instance
 from roadroute.steiner.search.incumbent import Incumbent, Orders
 from roadroute.steiner.search.instance import Instance
@@ -26,7 +26,10 @@ def branch_and_price(problem: Problem, incumbent: Incumbent, run: Run) -> Orders
     if not incumbent.serves_all or run.expired():
         return []
     stops = instance.stops[instance.alive[instance.stops]]
-    relaxed = networks(problem, instance, stops, incumbent.cutoff)
+    try:
+        relaxed = networks(problem, instance, stops, incumbent.cutoff, run)
+    except OutOfTime:
+        return []
 
     @cache
     def exact() -> list[Arcs]:

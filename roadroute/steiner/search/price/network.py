@@ -13,6 +13,7 @@ import numpy as np
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner.pareto import Paths
 from roadroute.steiner.problem import Problem, tolerance
+from roadroute.steiner.run import Run
 from roadroute.steiner.search.instance import NEVER, Instance, VehicleType, least_gaps
 from roadroute.steiner.search.layered.legs import least_legs
 from roadroute.steiner.search.layered.rows import load_shares
@@ -60,11 +61,13 @@ class Network:
         return paid
 
 
-def networks(problem: Problem, instance: Instance, stops: Ints, cutoff: float) -> list[Network]:
-    """For the plans with a value under ``cutoff``."""
+def networks(
+    problem: Problem, instance: Instance, stops: Ints, cutoff: float, run: Run | None = None
+) -> list[Network]:
+    """For the plans with a value under ``cutoff``. With a ``run``, it may raise OutOfTime."""
     numbers = tuple(range(len(instance.types)))
     sets = [numbers] if len(numbers) > _MOST_KINDS else [(number,) for number in numbers]
-    return [_network(problem, instance, stops, kinds, cutoff) for kinds in sets]
+    return [_network(problem, instance, stops, kinds, cutoff, run) for kinds in sets]
 
 
 def least_costs(networks: list[Network]) -> Floats:
@@ -91,11 +94,16 @@ def true_arcs(instance: Instance, stops: Ints, network: Network) -> Arcs:
 
 
 def _network(
-    problem: Problem, instance: Instance, stops: Ints, numbers: tuple[int, ...], cutoff: float
+    problem: Problem,
+    instance: Instance,
+    stops: Ints,
+    numbers: tuple[int, ...],
+    cutoff: float,
+    run: Run | None,
 ) -> Network:
     kinds = tuple(instance.types[number] for number in numbers)
     own = replace(instance, types=kinds, allowed=instance.allowed[:, numbers])
-    cost, time, unpaid = least_legs(problem, own, stops)
+    cost, time, unpaid = least_legs(problem, own, stops, run)
     rate, shares = min(kind.rates[2] for kind in kinds), load_shares(own)[:, stops]
     load = np.append(0.0, shares[shares.sum(axis=1).argmax()] if len(shares) else np.zeros(len(stops)))
     first = min(kind.depart for kind in kinds)

@@ -15,6 +15,8 @@ from roadroute.steiner.search.ruin_recreate.tables import View, blank_state, tab
 
 STEPS_PER_POINT = 100  # in each turn
 MOST_TURNS, MOST_WORK = 1000, 400_000  # between looks at the clock; the second is turns times points
+SEARCH_PER_TIMING = 6  # a descent searches so many times as long as it waits for the schedule
+FIRST_TURNS, LEAST_BATCH_S = 20, 0.05
 AWAITING_WORK = 500  # the same, in plain Python while the loop is being compiled
 COOLING = 0.02  # the last temperature of a descent, as a share of the first
 GRACE = 0.1  # of its time, before the clock affects the cooling: unhurried runs repeat exactly
@@ -38,6 +40,7 @@ class RuinRecreate:
         self._tables = tables_of(self._instance, self._kinds, view)
         self._state = blank_state(self._tables, seed)
         self.random = np.random.default_rng(seed)
+        self._turn_s: float | None = None
         self._load([])
 
     def descend(self, run: Run, turns: int, draft: Orders | None = None, heat: float = 1.0) -> None:
@@ -61,16 +64,30 @@ class RuinRecreate:
             spent = 1 - run.remaining() / seconds if 0 < seconds < math.inf else 0.0
             progress = max(done / max(turns, 1), (spent - GRACE) / (1 - GRACE), 0)
             self._set_dials(heats, progress)
-            usual, meanwhile = ((tables, state, 0 if drafting else n, drafting) for n in (batch, few))
+            count, left_s = self._affordable(batch, run), run.remaining()
+            usual, meanwhile = ((tables, state, 0 if drafting else n, drafting) for n in (count, few))
             _, slow = self._engine.call_long(anneal, run, usual, meanwhile)
-            done, drafting = done + (0 if drafting else few if slow else batch), False
+            if not (drafting or slow):
+                self._turn_s = (left_s - run.remaining()) / count if left_s < math.inf else 0.0
+            done, drafting = done + (0 if drafting else few if slow else count), False
             over, best = done >= turns or run.expired(), state.scores[c.BEST, : c.SOUGHT]
             whole = best[c.MISSING] == 0 or (tables.best_effort and best[c.MISSING] < math.inf)
             if whole and (over or progress >= due) and (best != offered).any():
                 self._incumbent.offer(self._orders(c.BEST))
-                offered, due = best.copy(), progress + 1 / OFFERS
+                offered, due = best.copy(), progress + max(1 / OFFERS, self._spacing(seconds))
             if over or self._incumbent.proven:
                 return
+
+    def _spacing(self, seconds: float) -> float:
+        """The progress from one offer to the next that leaves most of a descent's time to the search."""
+        return SEARCH_PER_TIMING * self._incumbent.timing_s / max(seconds, 1e-9)
+
+    def _affordable(self, turns: int, run: Run) -> int:
+        """Fewer turns while their pace is not known, and where these would overrun the time that is left."""
+        if self._turn_s is None:
+            return min(turns, FIRST_TURNS)
+        room_s = max(run.remaining() / 2, LEAST_BATCH_S)
+        return turns if turns * self._turn_s <= room_s else max(1, int(room_s / self._turn_s))
 
     def would_wait(self, run: Run, turns: int) -> bool:
         """Whether a descent of so many turns would begin as plain Python, for want of the compiled loop."""
