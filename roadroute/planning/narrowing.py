@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 from roadroute.errors import InfeasibleError, SolverError
 from roadroute.planning.formulate import formulate
 from roadroute.planning.mixed_roads import AnyRoads, Part
-from roadroute.planning.nearest import nearest_vehicles, solve_nearest_first
+from roadroute.planning.nearest import affords, nearest_vehicles, solve_nearest_first
 from roadroute.planning.networks import Networks
 from roadroute.planning.placing import Job, joined, parts_of
 from roadroute.planning.replanning.holding import held
@@ -24,6 +24,7 @@ from roadroute.steiner.run import Run
 _NEAREST = "with each stop left to a vehicle that gets near it"
 _THROUGHOUT = "on the streets that are open throughout the shift"
 _CLIPPED = "on the part of the map that is at hand"
+_COMPARING_SHARE = 0.15
 _PLANNING_SHARE = 0.7  # of the time, where the rest goes to a bound on other streets
 
 
@@ -58,13 +59,13 @@ class Statement:
 
 def solve(stated: Statement, run: Run) -> Solved:
     problem, wider = stated.problem, stated.at_best
-    if wider and (wider is problem or not shortens_a_leg(problem, wider)):
+    if wider and (wider is problem or not shortens_a_leg(problem, wider, run.share(_COMPARING_SHARE))):
         wider = problem
     clipped = stated.job.request.clipped
     streets = [_THROUGHOUT] * (wider is not problem) + [_CLIPPED] * clipped
     if not streets:
         return _on_these_streets(stated, run)
-    wider = None if clipped else wider
+    wider = wider if not clipped and affords(run, problem, 1 - _PLANNING_SHARE) else None
     try:
         result, nearest, exhausted = _on_these_streets(stated, run.share(_PLANNING_SHARE) if wider else run)
     except InfeasibleError as error:
@@ -74,11 +75,13 @@ def solve(stated: Statement, run: Run) -> Solved:
         raise SolverError(f"No plan exists {' and '.join(streets)}. On those alone:\n{error}") from None
     proof = None
     with suppress(SolverError):
-        proof = solve_problem(wider, "auto", run.part(quiet=True)) if wider and not run.expired() else None
+        proof = (
+            solve_problem(wider, "auto", run.part(quiet=True)) if wider and affords(run, problem) else None
+        )
     result = held_to(problem, result, proof)
     if result.status == "optimal":
         return Solved(result)
-    exhausted &= wider is None or (proof is not None and proof.status == "optimal")
+    exhausted &= clipped or stated.at_best is None or (proof is not None and proof.status == "optimal")
     return Solved(result, " and ".join(filter(None, [nearest, *streets])), exhausted)
 
 

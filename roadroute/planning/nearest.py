@@ -16,6 +16,7 @@ from roadroute.steiner.problem import Problem
 from roadroute.steiner.result import Result, held_to, rank
 from roadroute.steiner.run import Run
 
+_SEARCHES_PER_S = 600  # from one point each, on a town's map
 _SHARES = 0.6, 0.5  # of the time that is left, for each attempt; the whole problem gets the rest
 
 
@@ -41,6 +42,12 @@ def nearest_vehicles(request: Request, parts: Sequence[Part]) -> dict[int, froze
     return nearest
 
 
+def affords(run: Run, problem: Problem, share: float = 1.0) -> bool:
+    """Whether this share of the time left is worth a further search, which first needs its shortest paths."""
+    searches = len(problem.points) * len({vehicle.profile for vehicle in problem.fleet})
+    return share * run.remaining() * _SEARCHES_PER_S >= searches
+
+
 def solve_nearest_first(
     problem: Problem, nearest: Mapping[int, frozenset[int]], run: Run
 ) -> tuple[Result, bool, bool]:
@@ -49,15 +56,16 @@ def solve_nearest_first(
     for share in _SHARES:
         customers = (replace(c, vehicles=held.get(i, c.vehicles)) for i, c in enumerate(problem.customers))
         narrow = replace(problem, customers=tuple(customers), best_effort=True)  # so it shows what is lost
-        attempts.append(solve_problem(narrow, "auto", run.share(share)))
+        own = run.share(share) if affords(run, problem, 1 - share) else run
+        attempts.append(solve_problem(narrow, "auto", own))
         lost = held.keys() & set(attempts[-1].skipped)
         held = {index: own for index, own in held.items() if index not in lost}
-        if not (lost and held) or run.expired():
+        if not (lost and held and affords(run, problem)):
             break
     plans = [each for each in attempts if problem.best_effort or _serves_all(problem, each)]
     whole = None
     try:
-        if not (plans and run.expired()):
+        if not plans or affords(run, problem):
             whole = solve_problem(problem, "auto", run.part(quiet=bool(plans)))
     except SolverError:
         if not plans:

@@ -11,7 +11,8 @@ from roadroute.streets.hours import Period
 from roadroute.streets.network import Network
 
 Hours = tuple[Period, ...]  # of each vehicle
-_SPARE_NETWORKS = 3  # beyond one for each profile; each has to be built, and searched from every stop
+# Each network has to be built, and searched from every point. Shifts get their own only within both of these:
+_SPARE_NETWORKS, _MOST_SEARCHES = 3, 900
 
 
 class Rules(NamedTuple):
@@ -54,7 +55,7 @@ def _periods(
     streets: StreetMap, request: Request, hours: Hours, listener: Listener
 ) -> list[tuple[Rules, Period]]:
     """Where the vehicles' own hours would take too many networks, all get those of the whole fleet."""
-    profiles = [vehicle.profile for vehicle in request.vehicles]
+    profiles, count = [vehicle.profile for vehicle in request.vehicles], len(request.profiles)
 
     def under(periods: Hours, *, at_best: bool) -> list[tuple[Rules, Period]]:
         own = [(p, period._replace(at_best=at_best)) for p, period in zip(profiles, periods, strict=True)]
@@ -63,7 +64,9 @@ def _periods(
 
     def few(*, at_best: bool) -> list[tuple[Rules, Period]]:
         periods = under(hours, at_best=at_best)
-        if len(dict(periods)) <= len(request.profiles) + _SPARE_NETWORKS:
+        if len(dict(periods)) <= max(
+            2, count, min(count + _SPARE_NETWORKS, _MOST_SEARCHES // len(request.points))
+        ):
             return periods
         whole = Period(hours[0].date, min(each.begin_s for each in hours), max(each.end_s for each in hours))
         return under((whole,) * len(hours), at_best=at_best)

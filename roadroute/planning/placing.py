@@ -13,6 +13,8 @@ from roadroute.streets.network import Network
 from roadroute.streets.roads import attach
 from roadroute.streets.snapping import OffTheStreets
 
+_CUT_OFF = "the streets beside it are not connected, both ways, to those of the depot"
+
 
 @dataclass(frozen=True, eq=False)
 class Job:
@@ -78,7 +80,8 @@ def attach_part(network: Network, job: Job, vehicles: Sequence[int]) -> Part:
     fleet = [request.vehicles[number] for number in vehicles]
     used, profile = {depot for vehicle in fleet for depot in (vehicle.start, vehicle.end)}, fleet[0].profile
     held = [point for point in range(len(points)) if point >= depots or points[point] in used]
-    may_fail = request.settings.best_effort or len(fleet) < len(request.vehicles)
+    one_of_several = len(fleet) < len(request.vehicles)
+    may_fail = request.settings.best_effort or one_of_several
     faults: dict[int, str] = {}
     while True:
         locations, labels = [job.locations[point] for point in held], [points[point].label for point in held]
@@ -86,9 +89,15 @@ def attach_part(network: Network, job: Job, vehicles: Sequence[int]) -> Part:
             roads = attach(network, locations, labels, request.settings_for(profile))
             return Part(profile, tuple(vehicles), roads, held, faults)
         except OffTheStreets as error:
-            faults |= {held[number]: fault for number, fault in error.faults.items()}
-            if not may_fail or min(faults) < depots:
+            failed = {held[number]: fault for number, fault in error.faults.items()}
+            if min(failed) < depots and one_of_several:
+                # Its depot is cut off from most stops. Other vehicles may serve those, and it the rest.
+                failed = {
+                    point: _CUT_OFF for point in held if point >= depots and point not in failed
+                } or failed
+            if not may_fail or min(failed) < depots:
                 raise InputError(str(error)) from None
+            faults |= failed
             held = [point for point in held if point not in faults]
 
 

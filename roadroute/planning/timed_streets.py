@@ -12,9 +12,9 @@ from roadroute.planning.mixed_roads import Part
 from roadroute.planning.placing import Job, attach_part, parts_of
 from roadroute.steiner.legs import Legs
 from roadroute.steiner.problem import ANYWHERE, Problem
+from roadroute.steiner.run import Run
 from roadroute.streets.network import Network
 
-_MOST_COMPARED = 600  # points; with more, some leg nearly always gains
 _SAME_M = 1.0
 
 
@@ -54,10 +54,8 @@ def _moved(usable: Part, best: Part) -> dict[int, Location]:
     }
 
 
-def shortens_a_leg(problem: Problem, at_best: Problem) -> bool:
-    """Whether the cheapest, the shortest or the quickest way between some two points is better at best."""
-    if len(problem.points) > _MOST_COMPARED:
-        return True
+def shortens_a_leg(problem: Problem, at_best: Problem, run: Run) -> bool:
+    """Whether the cheapest, the shortest or the quickest way between two points may be better at best."""
     alike: dict[tuple[int, int], list[int]] = {}
     for number, (ours, best) in enumerate(zip(problem.fleet, at_best.fleet, strict=True)):
         alike.setdefault((ours.profile, best.profile), []).append(number)
@@ -65,6 +63,8 @@ def shortens_a_leg(problem: Problem, at_best: Problem) -> bool:
         first = problem.fleet[vehicles[0]]
         weights = {(1.0, 0.0), (first.distance_rate, first.driving_rate + first.duty_rate)}
         for weight in sorted(weights | {(0.0, 1.0)} if problem.timed else weights):
+            if run.expired():
+                return True
             usual, least = (_legs(each, vehicles, *weight) for each in (problem, at_best))
             if not np.allclose(usual, least, rtol=1e-7, atol=1e-6):
                 return True

@@ -1,13 +1,26 @@
 """Shortest paths by SciPy's Dijkstra, which needs no preparation and so suits small jobs."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
-from roadroute.arrays import Floats, Ints
+from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner.problem import Graph, tolerance
 
 _CELLS_AT_ONCE = 4_000_000  # bounds the memory that the trees take
+
+
+def reached(size: int, tail: Ints, head: Ints, sources: Sequence[int]) -> Bools:
+    """The nodes to which these arcs lead from any of the sources."""
+    links = csr_array((np.ones(len(tail)), (tail, head)), shape=(size, size))
+    found = np.zeros(size, dtype=bool)
+    for source in sources:
+        found[source] = True  # a fleet may have a thousand starts, which all lead to the same stops
+        if not found[links.indices[links.indptr[source] : links.indptr[source + 1]]].all():
+            found[breadth_first_order(links, source, return_predecessors=False)] = True
+    return found
 
 
 class Dijkstra:

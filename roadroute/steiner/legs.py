@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.dijkstra import Dijkstra
+from roadroute.steiner.dijkstra import Dijkstra, reached
 from roadroute.steiner.outcome import Route, Visit
 from roadroute.steiner.problem import Graph, Problem
 
@@ -156,23 +156,27 @@ class SinglePaths:
 
     def __init__(self, graph: Graph, nodes: Sequence[int], weight: Floats) -> None:
         self._reach = 0.0  # a typical weight of the paths so far
-        self._router: _Direct | Dijkstra
-        if graph.direct:
-            self._router = _Direct(graph, weight, np.unique(nodes))
-        else:
-            self._router = Dijkstra(graph, _best_of_parallel(graph, weight), weight)
+        self._direct = _Direct(graph, weight, np.unique(nodes)) if graph.direct else None
+        if not graph.direct:  # each search takes time for every node, so other modes' parts are cut away
+            used = reached(graph.size, graph.tail, graph.head, nodes)
+            self._index, self._arcs = np.cumsum(used) - 1, np.flatnonzero(used[graph.tail])
+            ends = (self._index[column[self._arcs]] for column in (graph.tail, graph.head))
+            part = Graph(
+                int(used.sum()), next(ends), next(ends), graph.cost[self._arcs], graph.time[self._arcs]
+            )
+            self._router = Dijkstra(part, _best_of_parallel(part, weight[self._arcs]), weight[self._arcs])
 
     def arcs(self, source: int, target: int) -> Ints | None:
         if source == target:
             return np.empty(0, dtype=np.int64)
-        if isinstance(self._router, _Direct):
-            (arc,) = self._router.paths(np.array([source]), np.array([target]), np.zeros(1))
+        if self._direct:
+            (arc,) = self._direct.paths(np.array([source]), np.array([target]), np.zeros(1))
             return arc if arc[0] >= 0 else None
         for limit in (2 * self._reach, 6 * self._reach, np.inf) if self._reach else (np.inf,):
-            weight, arcs = self._router.path(source, target, limit)
+            weight, arcs = self._router.path(self._index.item(source), self._index.item(target), limit)
             if arcs is not None:
                 self._reach += (weight - self._reach) / 4
-                return arcs
+                return self._arcs[arcs]
         return None
 
 

@@ -5,11 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
-from roadroute.arrays import Bools, Ints
 from roadroute.errors import InfeasibleError, InputError, listing
+from roadroute.steiner.dijkstra import reached
 from roadroute.steiner.outcome import RELOAD, Omission, Route, Visit
 from roadroute.steiner.problem import ANYWHERE, Customer, Graph, Problem, tolerance
 
@@ -80,22 +78,12 @@ def with_real_ends(problem: Problem) -> Problem:
     return replace(problem, graph=extended, end=end, vehicles=vehicles)
 
 
-def _reached(size: int, tail: Ints, head: Ints, sources: list[int]) -> Bools:
-    links = csr_array((np.ones(len(tail)), (tail, head)), shape=(size, size))
-    reached = np.zeros(size, dtype=bool)
-    for source in sources:
-        reached[source] = True  # a fleet may have a thousand starts, which all lead to the same stops
-        if not reached[links.indices[links.indptr[source] : links.indptr[source + 1]]].all():
-            reached[breadth_first_order(links, source, return_predecessors=False)] = True
-    return reached
-
-
 def _servable(problem: Problem) -> tuple[int, ...]:
     graph, customers = problem.graph, problem.customers
     starts = [vehicle.start for vehicle in problem.vehicles] or [problem.depot]
     ends = [vehicle.end for vehicle in problem.vehicles] or [problem.end]
-    usable = _reached(graph.size, graph.tail, graph.head, starts)
-    usable &= _reached(graph.size, graph.head, graph.tail, ends)
+    usable = reached(graph.size, graph.tail, graph.head, starts)
+    usable &= reached(graph.size, graph.head, graph.tail, ends)
     if not usable[starts].any():
         raise InfeasibleError("No path leads from the depot to the end.")
 

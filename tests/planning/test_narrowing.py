@@ -65,6 +65,15 @@ def test_check_lets_the_lorry_serve_from_afar():
     assert (drivers(checked), checked.violations) == ({"Mill": "Lorry"}, ())
 
 
+def test_a_bike_that_is_cut_off_from_most_stops_does_not_refuse_the_whole_day():
+    nodes = {"a": (0, 0), "b": (300, 0), "c": (2000, 0), "d": (4000, 0)}
+    path = Map(nodes, "ab cd").tagged(bc="bicycle=no,foot=no").write()
+    stops = write_csv([DEPOT, row("Near", 200), *(row(f"Far {n}", 2500 + 300 * n) for n in range(4))])
+    vans = [{"name": "Van", "mode": "drive", "max_stops": 4}, {"name": "Bike", "mode": "bike"}]
+    plan = roadroute.plan_day(path, stops, vehicles=write_csv(vans, "vans.csv"))
+    assert (plan.skipped, drivers(plan)["Near"]) == ((), "Bike")
+
+
 ENDS = [row("Depot", -100), row("Shop", 300)]
 
 

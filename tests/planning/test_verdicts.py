@@ -150,6 +150,7 @@ def test_more_freedom_loses_no_stop_and_raises_no_proven_cost(seed):
         listed, options = files(*each)
         plans.append(plan := roadroute.plan_day(path, listed, solver="scip", **options))
         assert not plan.routes or roadroute.check(path, plan).violations == ()
+        assert served(plan) | {stop.name for stop in plan.skipped} == {stop["name"] for stop in each[0]}
         if impossible(plan):
             assert not impossible(plan) & in_a_plan_that_check_passes(path, listed, options)
     strict, loose = plans

@@ -24,7 +24,9 @@ class OrderLegs:
 
         @cache
         def paths(mode: int, weight: float) -> SinglePaths:
-            return SinglePaths(problem.graph, problem.seen_by(mode).points, blend(problem.graph, weight))
+            own = [node for v in problem.fleet if v.profile == mode for node in (v.start, v.end)]
+            nodes = [*own, *(customer.nodes[mode] for customer in problem.customers)]
+            return SinglePaths(problem.graph, nodes, blend(problem.graph, weight))
 
         self._paths = paths
 

@@ -16,7 +16,7 @@ from roadroute.steiner.search.ruin_recreate.tables import View, blank_state, tab
 STEPS_PER_POINT = 100  # in each turn
 MOST_TURNS, MOST_WORK = 1000, 400_000  # between looks at the clock; the second is turns times points
 SEARCH_PER_TIMING = 6  # a descent searches so many times as long as it waits for the schedule
-FIRST_TURNS, LEAST_BATCH_S = 20, 0.05
+GROWTH, LEAST_BATCH_S = 4, 0.05  # of the turns between two looks at the clock
 AWAITING_WORK = 500  # the same, in plain Python while the loop is being compiled
 COOLING = 0.02  # the last temperature of a descent, as a share of the first
 GRACE = 0.1  # of its time, before the clock affects the cooling: unhurried runs repeat exactly
@@ -40,7 +40,7 @@ class RuinRecreate:
         self._tables = tables_of(self._instance, self._kinds, view)
         self._state = blank_state(self._tables, seed)
         self.random = np.random.default_rng(seed)
-        self._turn_s: float | None = None
+        self._turn_s, self._most_turns = 0.0, 0
         self._load([])
 
     def descend(self, run: Run, turns: int, draft: Orders | None = None, heat: float = 1.0) -> None:
@@ -69,6 +69,7 @@ class RuinRecreate:
             _, slow = self._engine.call_long(anneal, run, usual, meanwhile)
             if not (drafting or slow):
                 self._turn_s = (left_s - run.remaining()) / count if left_s < math.inf else 0.0
+                self._most_turns = max(self._most_turns, count)
             done, drafting = done + (0 if drafting else few if slow else count), False
             over, best = done >= turns or run.expired(), state.scores[c.BEST, : c.SOUGHT]
             whole = best[c.MISSING] == 0 or (tables.best_effort and best[c.MISSING] < math.inf)
@@ -84,9 +85,8 @@ class RuinRecreate:
 
     def _affordable(self, turns: int, run: Run) -> int:
         """Fewer turns while their pace is not known, and where these would overrun the time that is left."""
-        if self._turn_s is None:
-            return min(turns, FIRST_TURNS)
-        room_s = max(run.remaining() / 2, LEAST_BATCH_S)
+        turns = min(turns, GROWTH * self._most_turns or 1)
+        room_s = max(run.remaining() / 4, LEAST_BATCH_S)
         return turns if turns * self._turn_s <= room_s else max(1, int(room_s / self._turn_s))
 
     def would_wait(self, run: Run, turns: int) -> bool:
