@@ -35,8 +35,11 @@ _LISTS = list, tuple, set, frozenset
 _RATES = {"per_hour": 3600, "per_km": 0, "per_task_hour": 0}
 
 
-def check_limits(given: object, *, check: bool) -> None:
-    """Raises InputError. Whatever is of the wrong type counts as empty, and is left to the validation."""
+def check_limits(given: object, *, check: bool | None) -> None:
+    """Raises InputError. Whatever is of the wrong type counts as empty, and is left to the validation.
+
+    With ``check`` None, only the limits count that hold both for checking and for solving.
+    """
     if not isinstance(given, Mapping):
         return
     for (what, most), count in zip(LIMITS.items(), _counts(given, check), strict=True):
@@ -44,7 +47,7 @@ def check_limits(given: object, *, check: bool) -> None:
             raise InputError(f"The request is over the limit of {most:,} {what}: it has {count:,}.")
 
 
-def _counts(given: _Part, check: bool) -> Iterator[int]:
+def _counts(given: _Part, check: bool | None) -> Iterator[int]:
     """In the order of `LIMITS`. Each is worked out only once those before it have passed."""
     yield len(_list(given, "jobs")) + 2 * len(_list(given, "shipments"))
     yield len(_list(given, "vehicles"))
@@ -73,9 +76,9 @@ def _counts(given: _Part, check: bool) -> Iterator[int]:
     yield sum(skills)
     keys = "capacity", "amount", "delivery", "pickup", "max_load"
     yield (units := max(max(_lengths([*fleet, *jobs, *shipments, *breaks], key)) for key in keys))
-    yield 0 if check else len(fleet) * len(tasks) * max(units, 1)
+    yield len(fleet) * len(tasks) * max(units, 1) if check is False else 0
     yield len({repr(vehicle.get("profile") or "car") for vehicle in fleet}) * locations**2
-    yield 0 if check else _cells(fleet, tasks)
+    yield _cells(fleet, tasks) if check is False else 0
     windows = {(kind, repr(task.get("id"))): len(_list(task, "time_windows")) for kind, task in calls}
     yield sum(_timing_work(vehicle, windows) ** 2 for vehicle in fleet) if check else 0
 
