@@ -135,7 +135,13 @@ def case(name: str, stops: int, number: int, options: argparse.Namespace, folder
             print(str(error).splitlines()[0])
     if plan and plan.routes:
         plan.save(saved := folder / "plan.json")
-        checked = timed("check", roadroute.check, streets, saved)
+        runs = []
+        for _ in range(3):  # each does the same work, so the quickest is the one least disturbed
+            checked = timed("check", roadroute.check, streets, saved)
+            runs.append(seconds.pop("check"))
+        seconds["check"] = min(runs)
+        if abs(checked.objective - plan.objective) > 1e-6 * abs(plan.objective):
+            print(f"our own plan checks at {checked.objective:.2f}, and not {plan.objective:.2f}")
         if checked.violations:
             print(f"our own plan breaks a rule: {checked.violations[0]}")
     # The list is in no order, so its legs cross the map and break most rules. Each is given up in turn.

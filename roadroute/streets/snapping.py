@@ -55,12 +55,12 @@ def snap_to_streets(
     surroundings = [finder.until(place.lat, place.lon, main, limit_m) for place in locations]
     reach = parts.reach_of(network, parts.choose_part(network, surroundings, settings), settings)
     closures = ClosureFinder(network.closures, network.layout, reach.usable)
-    spots, faults = [], {}
+    usable, faults = [], {}
     for number, (place, nearby) in enumerate(zip(locations, surroundings, strict=True)):
         if not reach.usable[nearby.street].any():
             nearby = finder.until(place.lat, place.lon, reach.usable, limit_m)
         if reach.usable[nearby.street].any():
-            spots.append(_spot(network.layout, reach, place, nearby, closures, settings))
+            usable.append((place, nearby))
         elif closure := closures.before(place, limit_m):
             faults[number] = f"the way to it is closed by {closure.text}"
         else:
@@ -72,7 +72,7 @@ def snap_to_streets(
         )
         error.faults = faults
         raise error
-    return spots, reach
+    return [_spot(network.layout, reach, *each, closures, settings) for each in usable], reach
 
 
 def _spot(

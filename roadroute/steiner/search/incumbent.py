@@ -56,12 +56,15 @@ class Incumbent:
 
     def rest_on(self, instance: Instance) -> None:
         """Go on with more legs between the same points."""
+        former = self.routes, self.rank, self.value, self.cost, self.instance if self.routes else None
         self.instance, self._step = instance, value_step(instance)
         self.ceiling = worst_value(instance) + max(self._step, 1.0)  # no plan's value is this high
         self._schedule = lru_cache(_REMEMBERED_ROUTES)(partial(schedule, instance))
         if self.routes:
             self.value = self.value if self._over else math.inf
             self.offer([(route.kind, route.points[1:-1]) for route in self.routes])
+            if self.value > former[2] + tolerance(former[2]):  # more legs can crowd out the best labels
+                self.routes, self.rank, self.value, self.cost, self._over = former
 
     @property
     def order(self) -> list[int]:

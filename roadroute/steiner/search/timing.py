@@ -26,6 +26,7 @@ _LABEL_WORK = 10  # making a label takes as long as so many comparisons
 _ROOMY = 16  # labels, enough to keep the best by measures that only save cost
 _BY_COST = itemgetter(0, 1, 2)
 _NOISE_S = 1e-7  # two sums along one path may differ by this
+_GRAIN = 2.0**-28
 _WATCHED = 64  # labels in a front, from which on it is slow to find
 
 
@@ -311,8 +312,10 @@ class Timing:
         if isinstance(table, Paths):
             own = slice(*instance.pair_firsts[profile][tail * instance.size + head :][:2])
             return list(zip(table.cost[own].tolist(), table.time[own].tolist(), repeat(0.0), strict=False))
-        cost, cheap_time, quick_cost, time = (matrix.item(tail, head) for matrix in table)
-        cheap, quick = [matrix.item(tail, head) for matrix in instance.delays[profile]] or (0.0, 0.0)
+        amounts = [matrix.item(tail, head) for matrix in (*table, *instance.delays[profile])]
+        if self._work_per_leg < math.inf:  # which labels go on must not hang on the order of a sum
+            amounts = [math.ceil(x / _GRAIN) * _GRAIN if x < NEVER else x for x in amounts]
+        cost, cheap_time, quick_cost, time, cheap, quick = [*amounts, 0.0, 0.0][:6]
         hurried = [(quick_cost, time, quick)] * (time < cheap_time - _NOISE_S and not self._cheapest)
         return [(cost, cheap_time, cheap), *hurried]
 
