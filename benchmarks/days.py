@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.rounds import draw, road_problem
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.legs import Legs
+from roadroute.steiner.paths.legs import Legs
 from roadroute.steiner.problem import Customer, Graph, Problem, Vehicle
 
 HOUR_S = 3600

@@ -18,7 +18,7 @@ from benchmarks.rounds import MAPS, road_problem
 from roadroute.errors import SolverError
 from roadroute.instances import read_instance
 from roadroute.steiner.dispatch import solve_problem
-from roadroute.steiner.legs import Legs
+from roadroute.steiner.paths.legs import Legs
 from roadroute.steiner.problem import Problem, Vehicle
 from roadroute.steiner.run import Run
 

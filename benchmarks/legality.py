@@ -17,9 +17,9 @@ from benchmarks.common import record, shared
 from benchmarks.legality_check import Point, RawMap
 from roadroute.geo.location import Location
 from roadroute.geo.trace import Stretch
-from roadroute.osm.extract import read_extract
+from roadroute.maps.extract import read_extract
 from roadroute.settings.roads import RoadSettings
-from roadroute.steiner.legs import Legs
+from roadroute.steiner.paths.legs import Legs
 from roadroute.streets.network import Network, build_network
 from roadroute.streets.roads import attach
 

@@ -21,10 +21,10 @@ from benchmarks.legality import MAPS, STOPS_PER_ROUND, aimed_points, random_poin
 from benchmarks.legality_check import Point, RawMap
 from benchmarks.legality_tags import is_timed, too_large
 from roadroute.geo.trace import Stretch
-from roadroute.osm.extract import read_extract
+from roadroute.maps.extract import read_extract
 from roadroute.settings.roads import RoadSettings
-from roadroute.streets.hours import Period
 from roadroute.streets.network import Network, build_network
+from roadroute.streets.rules.hours import Period
 
 VEHICLES = {
     "car": ("drive", {"height": 1.9, "width": 1.9, "length": 4.8, "weight": 2.0}),

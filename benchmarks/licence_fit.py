@@ -9,8 +9,8 @@ from functools import partial
 from benchmarks.common import record
 from benchmarks.days import SHIFT, ordinary_day
 from benchmarks.rounds import MAPS, network, road_problem
-from roadroute.steiner.legs import TourLegs
 from roadroute.steiner.models.staging import reduced
+from roadroute.steiner.paths.legs import TourLegs
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.tour import good_tour

@@ -22,7 +22,7 @@ def write_roads(source: Path, target: Path) -> None:
     """The ways of our driving network, and their nodes."""
     import osmium
 
-    from roadroute.osm.extract import read_extract
+    from roadroute.maps.extract import read_extract
     from roadroute.settings.roads import RoadSettings
     from roadroute.streets.network import build_network
 
@@ -46,7 +46,7 @@ def with_osmnx(xml: Path) -> tuple[float, float]:
 
 def with_roadroute(path: Path, cache: Path) -> tuple[float, float]:
     import roadroute.loading
-    import roadroute.osm.extract
+    import roadroute.maps.extract
 
     load_streets = roadroute.load_streets
     return measured(lambda: load_streets(path, cache_dir=cache))

@@ -21,7 +21,7 @@ from benchmarks.common import record, shared
 from benchmarks.legality import MAPS, route
 from benchmarks.legality_check import Point, RawMap, Step
 from roadroute.geo.sphere import distance_m
-from roadroute.osm.extract import read_extract
+from roadroute.maps.extract import read_extract
 from roadroute.settings.roads import RoadSettings
 from roadroute.streets.network import build_network
 

@@ -55,7 +55,7 @@ def _measure(tool: str, cost: Ints, limits: list[float]) -> dict:
 @cache
 def _matrix(name: str, stops: int, layout: str, seed: int) -> Ints:
     from benchmarks.rounds import road_problem
-    from roadroute.steiner.legs import TourLegs
+    from roadroute.steiner.paths.legs import TourLegs
 
     seconds = TourLegs(road_problem(name, stops, layout, seed)).cost
     return np.ceil(seconds * TICKS_PER_S - 1e-6).astype(np.int64)  # rounding up keeps the triangle inequality

@@ -19,7 +19,7 @@ from roadroute.arrays import Floats, Ints
 from roadroute.errors import RoadrouteError
 from roadroute.instances import read_instance
 from roadroute.steiner.dispatch import solve_problem
-from roadroute.steiner.legs import TourLegs
+from roadroute.steiner.paths.legs import TourLegs
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import Run
 

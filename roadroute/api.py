@@ -14,7 +14,7 @@ from roadroute.files import FilePath
 from roadroute.loading import StreetMap, open_streets
 from roadroute.planning.pipeline import make_plan
 from roadroute.planning.plan import Plan
-from roadroute.planning.request import make_request
+from roadroute.planning.requests.request import make_request
 from roadroute.progress import silent
 from roadroute.report.saving import save_all
 from roadroute.settings import Settings, gather, validate
@@ -142,8 +142,8 @@ def check(
     Plan
         With its ``violations``. A broken rule raises no error.
     """
-    from roadroute.planning.checking import check_plan
-    from roadroute.planning.given import read_given
+    from roadroute.planning.checking.checker import check_plan
+    from roadroute.planning.checking.given import read_given
 
     outputs = _paths(out)
     given = read_given(plan, options, lambda own: _unpack(place, own)[2], day=day, saved_terms=saved_terms)
@@ -219,7 +219,7 @@ def plan_many(place: Any, stop_lists: Any, *, executor: Executor | None = None, 
     list or dict
         In the place of each list, its `Plan`, or else the error that `plan` would have raised.
     """
-    from roadroute.planning.batch import make_plans
+    from roadroute.planning.batch.lists import make_plans
 
     if isinstance(stop_lists, str | os.PathLike) or hasattr(stop_lists, "columns"):
         raise InputError("plan_many takes several stop lists. For one, use plan.")

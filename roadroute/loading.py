@@ -6,28 +6,28 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from roadroute.book.reading import read_book
+from roadroute.addresses.book.reading import read_book
+from roadroute.addresses.directory import Directory
+from roadroute.addresses.geocoding import Geocoder
+from roadroute.addresses.matching import Match, Matcher
+from roadroute.addresses.ties import break_ties
+from roadroute.cache import Cache, pack_json, unpack_json
 from roadroute.errors import InputError, listing
+from roadroute.geo.area import Box
 from roadroute.geo.location import Location
-from roadroute.osm.area import Box
-from roadroute.osm.cache import Cache, pack_json, unpack_json
-from roadroute.osm.data import MapData
-from roadroute.osm.directory import Directory
-from roadroute.osm.gazetteer import Gazetteer
-from roadroute.osm.geocoding import Geocoder
-from roadroute.osm.matching import Match, Matcher
-from roadroute.osm.places import Place, find_place
-from roadroute.osm.sizing import Sizing
-from roadroute.osm.sources import DownloadSource, FileSource, GraphSource, Source, searched_boxes
-from roadroute.osm.spelling import name_key
-from roadroute.osm.ties import break_ties
+from roadroute.maps.data import MapData
+from roadroute.maps.houses.gazetteer import Gazetteer
+from roadroute.maps.houses.spelling import name_key
+from roadroute.maps.places import Place, find_place
+from roadroute.maps.sizing import Sizing
+from roadroute.maps.sources import DownloadSource, FileSource, GraphSource, Source, searched_boxes
 from roadroute.progress import Listener, Progress
 from roadroute.settings import Settings
 from roadroute.stops.stop import Stop
 from roadroute.streets.border import need_beyond
-from roadroute.streets.conditional import Timetable
-from roadroute.streets.hours import Period
 from roadroute.streets.network import FORMAT, Network, build_network, network_key
+from roadroute.streets.rules.conditional import Timetable
+from roadroute.streets.rules.hours import Period
 
 Derived = TypeVar("Derived")
 
@@ -316,7 +316,7 @@ def open_streets(place: Any, settings: Settings, listener: Listener) -> StreetMa
     if isinstance(place, str | os.PathLike):
         return _named(place)
     if hasattr(place, "edges") and hasattr(place, "graph"):
-        from roadroute.osm.graphs import from_osmnx
+        from roadroute.maps.graphs import from_osmnx
 
         return StreetMap(str(place.graph.get("name") or "the graph"), GraphSource(from_osmnx(place)))
     if hasattr(place, "union_all"):  # what osmnx.geocode_to_gdf returns

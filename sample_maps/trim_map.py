@@ -13,7 +13,7 @@ from pathlib import Path
 
 import osmium
 
-from roadroute.osm.scenery import KINDS
+from roadroute.maps.scenery import KINDS
 
 PLACE_KINDS = {"amenity", "building", "historic", "leisure", "office", "place", "railway", "shop", "tourism"}
 PLACE_NAMES = {"name", "name:fi", "name:sv", "name:en", "alt_name", "short_name", "official_name"}

@@ -4,10 +4,13 @@ import ipaddress
 import os
 import signal
 import socket
+from types import SimpleNamespace
 
 import pytest
 
+from roadroute.services import nominatim, service
 from tests.report.browser import chromium, find_chromium
+from tests.standin import StandIn
 
 # A shell starts a background job with Ctrl-C ignored, and some tests press it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -61,3 +64,21 @@ def browser():
         pytest.skip("needs chromium on PATH")
     with chromium() as running:
         yield running
+
+
+@pytest.fixture
+def server():
+    with StandIn() as standin:
+        yield standin
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """The seconds of each wait, on a clock that only waiting moves."""
+    slept = []
+    clock = SimpleNamespace(sleep=slept.append, monotonic=lambda: sum(slept), time=lambda: 0)
+    monkeypatch.setattr(service, "time", clock)
+    monkeypatch.setattr(nominatim, "time", clock)
+    monkeypatch.setattr(nominatim, "_last_request", {})
+    monkeypatch.setattr(service, "_quiet_until", {})
+    return slept

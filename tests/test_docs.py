@@ -11,7 +11,7 @@ import pytest
 import roadroute
 from roadroute.settings import Settings, gather, validate
 from roadroute.stops.reading import read_stops
-from roadroute.stops.vehicles import read_vehicles
+from roadroute.stops.vehicles.reading import read_vehicles
 from tests.line import run
 from tests.reference import ROOT
 from tests.standin import HELSINKI

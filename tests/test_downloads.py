@@ -7,9 +7,9 @@ import pytest
 
 import roadroute
 from roadroute.errors import ServiceError
-from roadroute.osm.area import Box
-from roadroute.osm.overpass import _quoted
-from roadroute.osm.spelling import name_pattern
+from roadroute.geo.area import Box
+from roadroute.maps.houses.spelling import name_pattern
+from roadroute.services.overpass import _quoted
 from roadroute.stops.stop import Stop
 from tests.standin import StandIn, hit, rectangle, town
 from tests.test_loading import DEMO_STOPS, locate, outline, spot, street_map

@@ -8,13 +8,13 @@ import pytest
 
 from roadroute.clock import parse_clock, parse_moment
 from roadroute.errors import InputError
-from roadroute.stops.loads import parse_load
-from roadroute.stops.positions import find_position, parse_degrees
+from roadroute.stops.cells.loads import parse_load
+from roadroute.stops.cells.positions import find_position, parse_degrees
+from roadroute.stops.cells.quantities import parse_amount, parse_minutes, parse_share
+from roadroute.stops.cells.windows import parse_ranges
 from roadroute.stops.priorities import parse_priority
-from roadroute.stops.quantities import parse_amount, parse_minutes, parse_share
 from roadroute.stops.reading import parse_stop
-from roadroute.stops.windows import parse_ranges
-from tests.osm.gazetteers import boundary, house, matcher, point, road
+from tests.addresses.gazetteers import boundary, house, matcher, point, road
 
 RUNAWAY_S = 120  # for work of a few seconds
 LONGEST = 32_767  # characters in a spreadsheet's cell

@@ -11,18 +11,18 @@ from fastapi.testclient import TestClient
 
 from benchmarks.refusals import FAR_PAST, REQUESTS, SETTINGS, flags_of, nested, plain, text_of
 from roadroute import InputError, solve_vroom
+from roadroute.app.day_folder import Office
 from roadroute.app.days import data_folder
-from roadroute.app.office import Office
+from roadroute.app.launch import Terms
 from roadroute.app.server import make_app
-from roadroute.app.terms import Terms
 from roadroute.bounded import OverLimit, parse_json
 from roadroute.settings import Settings
 from roadroute.settings.file import read_config
-from roadroute.stops.grid import Grid, Row
-from roadroute.stops.plan_sheets import saved_terms
 from roadroute.stops.reading import read_stops
+from roadroute.stops.saved_plans.sheets import saved_terms
 from roadroute.stops.stop import TERM
-from roadroute.streets.avoiding import read_area
+from roadroute.stops.tables.grid import Grid, Row
+from roadroute.streets.rules.avoiding import read_area
 from roadroute.vroom.limits import LIMITS, check_limits
 from roadroute.vroom.parsing import parse_request
 from tests.line import run

@@ -13,9 +13,9 @@ import pytest
 import shapely
 
 import roadroute
+from roadroute.cache import Cache
 from roadroute.errors import InputError, ServiceError
 from roadroute.loading import open_streets
-from roadroute.osm.cache import Cache
 from roadroute.progress import silent
 from roadroute.settings import Settings
 from roadroute.stops.stop import Stop

@@ -7,9 +7,9 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from roadroute.app import schemas, views
-from roadroute.app.desk import Desk
+from roadroute.app.day_folder import Office
 from roadroute.app.downloads import download
-from roadroute.app.office import Office
+from roadroute.app.open_day import Desk
 from roadroute.app.schemas import Change, DayState, Solving
 
 router = APIRouter(prefix="/api/days", responses={"4XX": {"model": schemas.Refusal}})

@@ -11,15 +11,15 @@ from roadroute.app.schemas import Locks
 from roadroute.errors import RoadrouteError
 from roadroute.geo.location import Location
 from roadroute.loading import Misplaced, StreetMap
-from roadroute.planning.checking import Checker
-from roadroute.planning.earlier import Call, Earlier, EarlierRoute
+from roadroute.planning.checking.checker import Checker
 from roadroute.planning.horizon import first_hours, plan_in_hours
 from roadroute.planning.networks import Networks, load_networks
 from roadroute.planning.pipeline import cover, with_streets
 from roadroute.planning.placing import Job, job_of
 from roadroute.planning.plan import Plan
 from roadroute.planning.replanning.history import with_history
-from roadroute.planning.request import Request
+from roadroute.planning.requests.earlier import Call, Earlier, EarlierRoute
+from roadroute.planning.requests.request import Request
 from roadroute.progress import Listener
 from roadroute.report.summary import missed
 from roadroute.steiner import outcome

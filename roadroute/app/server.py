@@ -18,10 +18,10 @@ from starlette.exceptions import HTTPException
 
 from roadroute import __version__
 from roadroute.app import endpoints, vroom
+from roadroute.app.day_folder import Office
 from roadroute.app.days import Missing
-from roadroute.app.desk import Conflict
 from roadroute.app.guard import Guard
-from roadroute.app.office import Office
+from roadroute.app.open_day import Conflict
 from roadroute.errors import InputError, RoadrouteError, ServiceError, listing
 from roadroute.report.page.bundle import map_script, map_style
 

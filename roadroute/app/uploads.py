@@ -5,16 +5,16 @@ from typing import NamedTuple
 from roadroute.app.days import Upload
 from roadroute.app.schemas import ListState
 from roadroute.errors import InputError
-from roadroute.planning.request import check_count
+from roadroute.planning.requests.request import check_count
 from roadroute.settings import Settings
-from roadroute.stops.cells import text_of
-from roadroute.stops.columns import OTHER
+from roadroute.stops.cells.text import text_of
+from roadroute.stops.columns.layout import stop_lexicon
+from roadroute.stops.columns.meanings import OTHER
 from roadroute.stops.formats.files import grids_of_content
-from roadroute.stops.layout import stop_lexicon
 from roadroute.stops.other_days import by_date_alone
 from roadroute.stops.reading import stops_of_table, table_of_grids
 from roadroute.stops.stop import StopList
-from roadroute.stops.vocabulary import DAY_MEANINGS, STOP_MEANINGS
+from roadroute.stops.tables.vocabulary import DAY_MEANINGS, STOP_MEANINGS
 
 _SAMPLE_ROWS = 5
 

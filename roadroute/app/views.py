@@ -5,7 +5,8 @@ from contextlib import suppress
 from typing import Any, get_args
 
 from roadroute.app.days import Found
-from roadroute.app.desk import Desk
+from roadroute.app.launch import shown_rules
+from roadroute.app.open_day import Desk
 from roadroute.app.prepared import Prepared
 from roadroute.app.schemas import (
     BrokenRule,
@@ -17,7 +18,6 @@ from roadroute.app.schemas import (
     StopState,
     VisitState,
 )
-from roadroute.app.terms import shown_rules
 from roadroute.errors import InputError, RoadrouteError
 from roadroute.itinerary.route import Visit
 from roadroute.planning.backdrop import Backdrop

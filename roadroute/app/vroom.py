@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, ValidationError
 from starlette.exceptions import HTTPException
 
 from roadroute.app.days import Step
-from roadroute.app.terms import Terms
+from roadroute.app.launch import Terms
 from roadroute.app.worker import Worker, answer_vroom
 from roadroute.errors import InputError, RoadrouteError
 from roadroute.settings import Settings, validate

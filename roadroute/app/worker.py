@@ -14,12 +14,12 @@ from roadroute.app import days
 from roadroute.app.prepared import Numbers, routes_of
 from roadroute.errors import RoadrouteError, SolverError
 from roadroute.loading import StreetMap
+from roadroute.planning.batch.processes import start_with_pipe
 from roadroute.planning.horizon import plan_in_hours
 from roadroute.planning.networks import Networks
 from roadroute.planning.pipeline import plan_on
 from roadroute.planning.placing import Job
 from roadroute.planning.plan import Plan
-from roadroute.planning.processes import start_with_pipe
 from roadroute.progress import Listener, Progress, silent
 from roadroute.settings import Settings
 from roadroute.steiner.compilation import announcing_compilation

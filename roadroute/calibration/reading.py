@@ -12,7 +12,7 @@ from roadroute.errors import InputError
 from roadroute.stops.formats.decoding import decode
 from roadroute.stops.formats.files import read_content, read_grids, reading
 from roadroute.stops.formats.markup import parse_xml
-from roadroute.stops.table import choose_table
+from roadroute.stops.tables.table import choose_table
 
 _IN_FOLDERS = (".gpx", ".gpx.gz", ".csv", ".tsv", ".xlsx", ".xls", ".ods")
 

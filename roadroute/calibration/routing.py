@@ -8,7 +8,7 @@ import numpy as np
 from roadroute.arrays import Floats
 from roadroute.calibration.trip import Trip
 from roadroute.settings import Settings
-from roadroute.steiner.legs import Legs
+from roadroute.steiner.paths.legs import Legs
 from roadroute.streets.network import Network
 from roadroute.streets.roads import attach
 from roadroute.streets.snapping import OffTheStreets, snap_to_streets

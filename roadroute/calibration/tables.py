@@ -10,12 +10,12 @@ from roadroute.calibration.zones import LocalClock
 from roadroute.clock import parse_moment
 from roadroute.errors import InputError, listing
 from roadroute.geo.location import Location
-from roadroute.stops.cells import is_blank, text_of
-from roadroute.stops.headers import Lexicon
-from roadroute.stops.positions import check_position, parse_degrees
-from roadroute.stops.quantities import decimal_mark, parse_amount
-from roadroute.stops.table import Table
-from roadroute.stops.vocabulary import Meaning, key_of
+from roadroute.stops.cells.positions import check_position, parse_degrees
+from roadroute.stops.cells.quantities import decimal_mark, parse_amount
+from roadroute.stops.cells.text import is_blank, text_of
+from roadroute.stops.tables.headers import Lexicon
+from roadroute.stops.tables.table import Table
+from roadroute.stops.tables.vocabulary import Meaning, key_of
 
 
 def _coordinate(name: str, ends: str, axes: str) -> Meaning:

@@ -13,7 +13,7 @@ from roadroute.calibration.trip import Trip, weekday_and_clock
 from roadroute.calibration.zones import LocalClock
 from roadroute.geo.location import Location
 from roadroute.geo.sphere import distance_m
-from roadroute.stops.positions import check_position
+from roadroute.stops.cells.positions import check_position
 
 _STOP_S = 120  # a shorter halt is taken for a red light or a queue
 _DRIFT_M = 30  # how far the position of a parked vehicle wanders

@@ -15,10 +15,10 @@ from roadroute.settings import gather
 def run_app(place: str | None, stops: str | None, port: int, show: bool, flags: dict[str, Any]) -> None:
     call = read_flags({**flags, "json": False})  # bad settings are refused before the slow imports
 
+    from roadroute.app.day_folder import Office
     from roadroute.app.days import data_folder
-    from roadroute.app.office import Office
+    from roadroute.app.launch import Terms
     from roadroute.app.server import HOST, listen, serve
-    from roadroute.app.terms import Terms
     from roadroute.loading import open_streets
 
     streets = None if place is None else open_streets(place, call.settings, silent)

@@ -9,8 +9,8 @@ import click
 from roadroute.cli.invocation import read_flags
 from roadroute.cli.planning import present
 from roadroute.errors import InfeasibleError
-from roadroute.planning.checking import check_plan
-from roadroute.planning.given import read_given
+from roadroute.planning.checking.checker import check_plan
+from roadroute.planning.checking.given import read_given
 from roadroute.planning.plan import Plan
 from roadroute.progress import Listener
 from roadroute.settings import Settings, gather, validate

@@ -17,7 +17,7 @@ from roadroute.loading import open_streets
 from roadroute.planning.formulate import formulate
 from roadroute.planning.pipeline import input_files, locate_with_networks
 from roadroute.planning.placing import put_on_streets
-from roadroute.planning.request import make_request, refuse_day_rules
+from roadroute.planning.requests.request import make_request, refuse_day_rules
 from roadroute.progress import Listener
 from roadroute.report.wording import one_line
 from roadroute.steiner.compare import compare

@@ -6,7 +6,7 @@ from typing import Any
 
 from rich.console import Console
 
-from roadroute.book import writing
+from roadroute.addresses.book import writing
 from roadroute.cli.invocation import print_json, read_flags
 from roadroute.cli.planning import listed_stops
 from roadroute.cli.status import showing_progress

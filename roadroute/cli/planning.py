@@ -8,14 +8,14 @@ from typing import Any
 
 from rich.console import Console
 
+from roadroute.cache import Cache
 from roadroute.cli.invocation import Invocation, print_json, read_flags
 from roadroute.cli.status import showing_progress
 from roadroute.cli.streams import echo
 from roadroute.errors import InputError
-from roadroute.osm.cache import Cache
 from roadroute.planning.pipeline import make_plan
 from roadroute.planning.plan import Plan
-from roadroute.planning.request import make_request
+from roadroute.planning.requests.request import make_request
 from roadroute.progress import Listener, Progress
 from roadroute.report.saving import save_all
 from roadroute.report.terminal import print_plan

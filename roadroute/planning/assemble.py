@@ -13,11 +13,11 @@ from roadroute.itinerary.route import Leg, Load, Pause, Route, Visit
 from roadroute.itinerary.site import Site, Skipped
 from roadroute.planning.input_order import input_order
 from roadroute.planning.mixed_roads import AnyRoads, MixedRoads
-from roadroute.planning.orders import why_nobody_may
 from roadroute.planning.plan import Plan
-from roadroute.planning.request import Request
-from roadroute.planning.terms import terms_of
-from roadroute.steiner.checker import Replay, Rest
+from roadroute.planning.requests.orders import why_nobody_may
+from roadroute.planning.requests.request import Request
+from roadroute.planning.requests.saved_settings import terms_of
+from roadroute.steiner.checking.checker import Replay, Rest
 from roadroute.steiner.outcome import RELOAD, Omission
 from roadroute.steiner.problem import Problem, Window, tolerance
 from roadroute.steiner.result import Result

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from roadroute.arrays import Floats
+from roadroute.geo.area import Box
 from roadroute.geo.scenery import Scenery
 from roadroute.geo.sphere import M_PER_DEGREE
 from roadroute.geo.trace import BackdropStreet
 from roadroute.itinerary.record import Itinerary
 from roadroute.itinerary.site import Site
 from roadroute.loading import StreetMap
-from roadroute.osm.area import Box
-from roadroute.osm.sources import DownloadSource, FileSource
+from roadroute.maps.sources import DownloadSource, FileSource
 from roadroute.settings import Settings
 from roadroute.streets.network import Network
 
@@ -70,7 +70,7 @@ class _Cut(tuple[BackdropStreet, ...]):
 
 
 def _scenery(source: FileSource | DownloadSource | None, settings: Settings, box: Box | None) -> Scenery:
-    from roadroute.osm.scenery import load_scenery
+    from roadroute.maps.scenery import load_scenery
 
     return load_scenery(source, settings).within(*box) if source and box else Scenery.of()
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from roadroute.planning import timetable, vehicles
 from roadroute.planning.mixed_roads import AnyRoads, MixedRoads, profile_of
-from roadroute.planning.request import Request
+from roadroute.planning.requests import timetable, vehicles
+from roadroute.planning.requests.request import Request
 from roadroute.report.wording import METRES, duration
 from roadroute.settings import Settings
 from roadroute.settings.tour import Measure

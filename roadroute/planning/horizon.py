@@ -18,7 +18,7 @@ from roadroute.planning.networks import Hours, Networks, Rules, load_networks, r
 from roadroute.planning.placing import Job
 from roadroute.planning.plan import Plan
 from roadroute.progress import Listener, Progress
-from roadroute.streets.hours import Period
+from roadroute.streets.rules.hours import Period
 
 Answer = TypeVar("Answer", bound=Plan | Exception)
 

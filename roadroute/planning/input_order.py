@@ -11,8 +11,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from roadroute.steiner.audit import Audit
-from roadroute.steiner.legs import Legs
 from roadroute.steiner.outcome import RELOAD, Route
+from roadroute.steiner.paths.legs import Legs
 from roadroute.steiner.problem import ANYWHERE, Problem, Vehicle, tolerance
 from roadroute.steiner.result import Result
 

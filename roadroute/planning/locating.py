@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from roadroute.addresses.matching import Match
 from roadroute.loading import StreetMap
-from roadroute.osm.matching import Match
-from roadroute.planning.request import check_count
+from roadroute.planning.requests.request import check_count
 from roadroute.progress import Listener
 from roadroute.report.located import Candidate, Check, Finding
 from roadroute.settings import Settings

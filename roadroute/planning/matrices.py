@@ -8,14 +8,14 @@ import pandas as pd
 
 from roadroute.loading import open_streets
 from roadroute.planning.formulate import rates
-from roadroute.planning.request import check_count, measure_of
+from roadroute.planning.requests.request import check_count, measure_of
 from roadroute.progress import silent
 from roadroute.settings import Settings
-from roadroute.steiner.legs import Legs
+from roadroute.steiner.paths.legs import Legs
 from roadroute.stops.reading import read_stops
 from roadroute.stops.stop import Stop
-from roadroute.streets.hours import Period
 from roadroute.streets.roads import attach
+from roadroute.streets.rules.hours import Period
 from roadroute.streets.traffic import congestion, in_traffic
 
 

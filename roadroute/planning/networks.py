@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from roadroute.loading import StreetMap
-from roadroute.planning.request import Request
+from roadroute.planning.requests.request import Request
 from roadroute.progress import Listener
 from roadroute.settings.roads import Profile
-from roadroute.streets.hours import Period
 from roadroute.streets.network import Network
+from roadroute.streets.rules.hours import Period
 
 Hours = tuple[Period, ...]  # of each vehicle
 # Each network has to be built, and searched from every point. Shifts get their own only within both of these:

@@ -10,13 +10,13 @@ from roadroute.loading import TOO_NARROW, StreetMap, open_streets
 from roadroute.planning.assemble import assemble
 from roadroute.planning.backdrop import Backdrop
 from roadroute.planning.horizon import first_hours, plan_in_hours
-from roadroute.planning.narrowing import Statement, solve
+from roadroute.planning.narrowing.solving import Statement, solve
 from roadroute.planning.networks import Networks, load_networks
 from roadroute.planning.placing import Job, locate
 from roadroute.planning.plan import Plan
 from roadroute.planning.replanning.comparing import with_changes
 from roadroute.planning.replanning.history import with_history
-from roadroute.planning.request import Request
+from roadroute.planning.requests.request import Request
 from roadroute.progress import Listener, Progress, silent
 from roadroute.report.saving import check_outputs
 from roadroute.steiner.run import Run

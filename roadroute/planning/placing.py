@@ -7,7 +7,7 @@ from roadroute.errors import InputError, listing
 from roadroute.geo.location import Location
 from roadroute.loading import Misplaced, StreetMap
 from roadroute.planning.mixed_roads import AnyRoads, MixedRoads, Part
-from roadroute.planning.request import Request, Unplaced
+from roadroute.planning.requests.request import Request, Unplaced
 from roadroute.progress import Listener
 from roadroute.streets.network import Network
 from roadroute.streets.roads import attach

@@ -9,7 +9,7 @@ import numpy as np
 from roadroute.clock import format_clock
 from roadroute.itinerary.route import Visit
 from roadroute.itinerary.site import Listed
-from roadroute.stops.loads import parse_load
+from roadroute.stops.cells.loads import parse_load
 from roadroute.stops.stop import Stop
 
 Plain = str | int | float | bool | None

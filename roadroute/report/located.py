@@ -16,9 +16,9 @@ from roadroute.report.columns import plain
 from roadroute.report.exports.csv_sheet import render_rows
 from roadroute.report.summary import CREDIT
 from roadroute.report.wording import one_line
-from roadroute.stops.located import ADDED, FORMAT, FOUND_AT, ORDER, RENAMED, VERSION
+from roadroute.stops.saved_plans.located import ADDED, FORMAT, FOUND_AT, ORDER, RENAMED, VERSION
 from roadroute.stops.stop import Stop
-from roadroute.stops.vocabulary import key_of
+from roadroute.stops.tables.vocabulary import key_of
 
 Check = Literal["not found", "off the map", "doubtful", "ok"]  # the worst first
 SUFFIXES = (".xlsx", ".csv", ".json", ".geojson")

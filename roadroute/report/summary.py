@@ -7,7 +7,7 @@ from roadroute.itinerary.record import Itinerary
 from roadroute.itinerary.route import Route
 from roadroute.itinerary.site import Skipped
 from roadroute.report import changes, findings, hours, lines, wording
-from roadroute.stops.grid import name_some_rows
+from roadroute.stops.tables.grid import name_some_rows
 
 CREDIT = "Map data © OpenStreetMap contributors, ODbL"
 LICENCE = "Gurobi's bundled licence is not for production use; `solver: scip` avoids it."

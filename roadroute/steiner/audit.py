@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Ints
-from roadroute.steiner.checker import Replay, Violation, inspect
+from roadroute.steiner.checking.checker import Replay, Violation, inspect
 from roadroute.steiner.dispatch import without_sink
-from roadroute.steiner.legs import join
 from roadroute.steiner.outcome import RELOAD, Route
-from roadroute.steiner.pareto import Paths
-from roadroute.steiner.pareto.pairs import PairFronts
+from roadroute.steiner.paths.legs import join
+from roadroute.steiner.paths.pareto import Paths
+from roadroute.steiner.paths.pareto.pairs import PairFronts
 from roadroute.steiner.prepare import with_real_ends
 from roadroute.steiner.problem import Problem, tolerance
 from roadroute.steiner.search.building import with_soft_windows

@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 
 from roadroute.arrays import Floats
-from roadroute.steiner.engine import inlined
+from roadroute.steiner.jit.engine import inlined
 
 Times = TypeVar("Times", float, Floats)
 Steps = tuple[float, ...] | Floats

@@ -4,13 +4,13 @@ import math
 from dataclasses import replace
 
 from roadroute.errors import InfeasibleError, InputError, SolverError
-from roadroute.steiner.checker import Replay, WrongAnswer, replay
-from roadroute.steiner.kept import check_kept
-from roadroute.steiner.legs import TourLegs
+from roadroute.steiner.checking.checker import Replay, WrongAnswer, replay
+from roadroute.steiner.checking.kept import check_kept
 from roadroute.steiner.magnitudes import capped, scale_for, too_fine
 from roadroute.steiner.methods import search
 from roadroute.steiner.one_vehicle import polish
 from roadroute.steiner.outcome import Outcome, Route, Visit
+from roadroute.steiner.paths.legs import TourLegs
 from roadroute.steiner.prepare import prepare
 from roadroute.steiner.problem import Problem, tolerance
 from roadroute.steiner.replanning import replan

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from roadroute.arrays import Floats
-from roadroute.steiner.checker import Replay
+from roadroute.steiner.checking.checker import Replay
 from roadroute.steiner.problem import Problem, Vehicle
 from roadroute.steiner.scaling import Scale
 

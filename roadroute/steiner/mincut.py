@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.engine import INTERPRETED_STEPS, Engine, inlined
+from roadroute.steiner.jit.engine import INTERPRETED_STEPS, Engine, inlined
 from roadroute.steiner.support import Support
 
 VIOLATION = 1e-3  # shallower cuts are not worth a row

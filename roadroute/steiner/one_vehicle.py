@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from roadroute.errors import InfeasibleError, SolverError
-from roadroute.steiner.checker import WrongAnswer, replay
+from roadroute.steiner.checking.checker import WrongAnswer, replay
 from roadroute.steiner.outcome import Outcome, Route, Visit
 from roadroute.steiner.problem import Problem, Vehicle, lenient
 from roadroute.steiner.run import Run

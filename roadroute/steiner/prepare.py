@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roadroute.errors import InfeasibleError, InputError, listing
-from roadroute.steiner.dijkstra import reached
 from roadroute.steiner.outcome import RELOAD, Omission, Route, Visit
+from roadroute.steiner.paths.dijkstra import reached
 from roadroute.steiner.problem import ANYWHERE, Customer, Graph, Problem, tolerance
 
 

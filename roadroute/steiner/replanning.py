@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from roadroute.errors import SolverError
-from roadroute.steiner.checker import replay
+from roadroute.steiner.checking.checker import replay
 from roadroute.steiner.methods import Method, search
 from roadroute.steiner.outcome import Outcome
 from roadroute.steiner.problem import Problem, tolerance

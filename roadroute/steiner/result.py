@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from roadroute.steiner.checker import Replay, WrongAnswer
+from roadroute.steiner.checking.checker import Replay, WrongAnswer
 from roadroute.steiner.outcome import CANNOT_BE_SERVED, ModelSize, Omission, Outcome
 from roadroute.steiner.problem import Goal, Problem, tolerance
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from roadroute.progress import Progress
-from roadroute.steiner.checker import Replay, Service
+from roadroute.steiner.checking.checker import Replay, Service
 from roadroute.steiner.problem import Break, Customer, Problem, Vehicle, Window
 from roadroute.steiner.result import Result
 from roadroute.steiner.run import Run

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from roadroute.clock import DATE, DAY_S, Moment
 from roadroute.errors import InputError
-from roadroute.stops.cells import from_epoch, is_blank, text_of
-from roadroute.stops.columns import Columns
-from roadroute.stops.grid import Row, name_some_rows
-from roadroute.stops.table import Table
-from roadroute.stops.windows import Span
+from roadroute.stops.cells.text import from_epoch, is_blank, text_of
+from roadroute.stops.cells.windows import Span
+from roadroute.stops.columns.meanings import Columns
+from roadroute.stops.tables.grid import Row, name_some_rows
+from roadroute.stops.tables.table import Table
 
 LISTED = 3  # dates in one message
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from roadroute.stops.blocks import (
+from roadroute.stops.columns.blocks import (
     DELIVERY,
     PICKUP,
     PLAIN,
@@ -14,11 +14,11 @@ from roadroute.stops.blocks import (
     place_in,
     title_of,
 )
-from roadroute.stops.columns import Columns
-from roadroute.stops.grid import Row, name_some_rows
+from roadroute.stops.columns.meanings import Columns
 from roadroute.stops.rows import RowReader
 from roadroute.stops.stop import DROP_OFF, SHIPMENT_END, Stop
-from roadroute.stops.table import Table
+from roadroute.stops.tables.grid import Row, name_some_rows
+from roadroute.stops.tables.table import Table
 
 
 def read_destinations(table: Table, blocks: Blocks, reader: RowReader, exported: bool) -> list[Stop]:

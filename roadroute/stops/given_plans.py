@@ -9,16 +9,16 @@ from typing import Literal
 
 from roadroute.errors import InputError
 from roadroute.settings.lists import ListSettings
-from roadroute.stops.cells import is_blank, text_of
+from roadroute.stops.cells.text import is_blank, text_of
+from roadroute.stops.columns.layout import stop_lexicon
 from roadroute.stops.formats.files import read_grids
 from roadroute.stops.formats.frames import grid_of_frame
-from roadroute.stops.grid import Grid, name_some_rows
-from roadroute.stops.layout import stop_lexicon
-from roadroute.stops.own_plans import AFRESH, SavedRow, saved_rows
-from roadroute.stops.plan_sheets import plan_table, saved_terms
 from roadroute.stops.reading import read_stops, stops_of_table
-from roadroute.stops.saved_results import grid_of_result, is_result
+from roadroute.stops.saved_plans.results import grid_of_result, is_result
+from roadroute.stops.saved_plans.rows import AFRESH, SavedRow, saved_rows
+from roadroute.stops.saved_plans.sheets import plan_table, saved_terms
 from roadroute.stops.stop import DROP_OFF, SHIPMENT_END, Stop, StopList
+from roadroute.stops.tables.grid import Grid, name_some_rows
 
 _LIKE_VEHICLES = ("driver", "van", "truck", "route", "tour", "courier")
 

@@ -8,15 +8,15 @@ from functools import cached_property
 from roadroute.clock import DAY_S
 from roadroute.errors import InputError
 from roadroute.settings import Settings
-from roadroute.stops.blocks import Blocks
-from roadroute.stops.columns import Columns
+from roadroute.stops.columns.blocks import Blocks
+from roadroute.stops.columns.meanings import Columns
 from roadroute.stops.dates import LISTED, Calendar, dates_in, on_the_clock
 from roadroute.stops.destinations import read_destinations
-from roadroute.stops.grid import name_some_rows
 from roadroute.stops.rows import RowReader
-from roadroute.stops.shifts import Shift, shifts_of
 from roadroute.stops.stop import OtherDay, Stop, StopList, spans_of
-from roadroute.stops.table import Table
+from roadroute.stops.tables.grid import name_some_rows
+from roadroute.stops.tables.table import Table
+from roadroute.stops.vehicles.shifts import Shift, shifts_of
 
 
 class Sorter:

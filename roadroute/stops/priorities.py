@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from roadroute.stops.cells import text_of
-from roadroute.stops.quantities import parse_amount
-from roadroute.stops.vocabulary import key_of
+from roadroute.stops.cells.quantities import parse_amount
+from roadroute.stops.cells.text import text_of
+from roadroute.stops.tables.vocabulary import key_of
 
 Priority = float | str | None
 _SPELLINGS = {

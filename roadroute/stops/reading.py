@@ -10,23 +10,23 @@ from typing import Any
 from roadroute.errors import InputError, listing
 from roadroute.settings import Settings
 from roadroute.settings.lists import ListSettings
-from roadroute.stops.blocks import DELIVERY, PERSON, PICKUP, PLAIN, Blocks, has_shipments
-from roadroute.stops.columns import Columns, unused
+from roadroute.stops.cells.positions import find_position
+from roadroute.stops.columns.blocks import DELIVERY, PERSON, PICKUP, PLAIN, Blocks, has_shipments
+from roadroute.stops.columns.layout import day_columns, lay_out, settle_choices, stop_lexicon
+from roadroute.stops.columns.line_items import item_columns, merge_items, order_column, warn_of_closed
+from roadroute.stops.columns.meanings import Columns, unused
 from roadroute.stops.dates import calendar_of
 from roadroute.stops.destinations import read_destinations
 from roadroute.stops.formats.files import read_grids
 from roadroute.stops.formats.frames import grid_of_frame, plain
-from roadroute.stops.grid import Grid, grid_of_records
-from roadroute.stops.layout import day_columns, lay_out, settle_choices, stop_lexicon
-from roadroute.stops.line_items import item_columns, merge_items, order_column, warn_of_closed
-from roadroute.stops.located import as_listed
 from roadroute.stops.other_days import Sorter
-from roadroute.stops.own_plans import plan_sheet, restore_list
-from roadroute.stops.positions import find_position
 from roadroute.stops.rows import RowReader
+from roadroute.stops.saved_plans.located import as_listed
+from roadroute.stops.saved_plans.rows import plan_sheet, restore_list
 from roadroute.stops.stop import Stop, StopList, parse_stop
-from roadroute.stops.table import Table, choose_table
-from roadroute.stops.vocabulary import STOP_MEANINGS
+from roadroute.stops.tables.grid import Grid, grid_of_records
+from roadroute.stops.tables.table import Table, choose_table
+from roadroute.stops.tables.vocabulary import STOP_MEANINGS
 
 _EMPTY = "The stop list has no stops."
 

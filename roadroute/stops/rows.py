@@ -9,19 +9,25 @@ from typing import Any
 
 from roadroute.clock import DAY_S, Moment, format_clock
 from roadroute.errors import InputError
-from roadroute.stops.blocks import PERSON
-from roadroute.stops.cells import from_epoch, is_blank, lines_of, text_of
-from roadroute.stops.columns import Columns
+from roadroute.stops.cells.links import NO_COORDINATES, link_in
+from roadroute.stops.cells.positions import find_position, parse_degrees, split_short_code
+from roadroute.stops.cells.quantities import (
+    MINUTES_PER,
+    decimal_mark,
+    parse_amount,
+    parse_minutes,
+    parse_share,
+)
+from roadroute.stops.cells.text import from_epoch, is_blank, lines_of, text_of
+from roadroute.stops.cells.windows import Span, lasts_days, pair_times, parse_ranges
+from roadroute.stops.columns.blocks import PERSON
+from roadroute.stops.columns.meanings import Columns
 from roadroute.stops.dates import Calendar, date_cells, several_dates
-from roadroute.stops.grid import Row, name_rows, name_some_rows
-from roadroute.stops.headers import unit_of
-from roadroute.stops.links import NO_COORDINATES, link_in
-from roadroute.stops.positions import find_position, parse_degrees, split_short_code
-from roadroute.stops.quantities import MINUTES_PER, decimal_mark, parse_amount, parse_minutes, parse_share
 from roadroute.stops.stop import Stop, label_of, negative_hint
-from roadroute.stops.table import Table
-from roadroute.stops.vocabulary import key_of
-from roadroute.stops.windows import Span, lasts_days, pair_times, parse_ranges
+from roadroute.stops.tables.grid import Row, name_rows, name_some_rows
+from roadroute.stops.tables.headers import unit_of
+from roadroute.stops.tables.table import Table
+from roadroute.stops.tables.vocabulary import key_of
 
 _NUMERIC = ("lat", "lon", "service", "prize", "demand")
 

@@ -9,13 +9,13 @@ from typing import Literal, NamedTuple
 
 from roadroute.clock import parse_clock
 from roadroute.errors import InputError
-from roadroute.stops.cells import is_blank, labels_of, lines_of, text_of
-from roadroute.stops.links import NO_COORDINATES, link_in
-from roadroute.stops.loads import parse_load
-from roadroute.stops.positions import check_position, find_position, parse_degrees
+from roadroute.stops.cells.links import NO_COORDINATES, link_in
+from roadroute.stops.cells.loads import parse_load
+from roadroute.stops.cells.positions import check_position, find_position, parse_degrees
+from roadroute.stops.cells.quantities import parse_amount, parse_minutes, parse_share
+from roadroute.stops.cells.text import is_blank, labels_of, lines_of, text_of
+from roadroute.stops.cells.windows import Span, pair_times, parse_ranges
 from roadroute.stops.priorities import parse_priority
-from roadroute.stops.quantities import parse_amount, parse_minutes, parse_share
-from roadroute.stops.windows import Span, pair_times, parse_ranges
 
 ClockWindow = tuple[float | None, float | None]  # seconds after midnight; None is unbounded
 Time = str | dt.time | dt.datetime

@@ -11,9 +11,9 @@ from typing import Any, Literal
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
+from roadroute.geo.area import Box
 from roadroute.geo.location import Location
 from roadroute.geo.sphere import M_PER_DEGREE
-from roadroute.osm.area import Box
 from roadroute.settings.roads import RoadSettings
 from roadroute.streets.nearby import StreetIndex
 from roadroute.streets.network import Network

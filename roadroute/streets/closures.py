@@ -13,12 +13,12 @@ from scipy.sparse.csgraph import dijkstra
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.geo.location import Location
 from roadroute.geo.sphere import M_PER_DEGREE, distance_m
-from roadroute.osm.data import MapData, Tags
+from roadroute.maps.data import MapData, Tags
 from roadroute.settings.roads import RoadSettings
-from roadroute.streets.access import VEHICLES, Ruling, is_street, node_ruling, way_ruling
+from roadroute.streets.rules.access import VEHICLES, Ruling, is_street, node_ruling, way_ruling
+from roadroute.streets.rules.ways import is_stoppable, unmerged
 from roadroute.streets.segments import Layout
 from roadroute.streets.sparse import spans
-from roadroute.streets.way_rules import is_stoppable, unmerged
 
 _CLOSED_M = 1e6  # so that the way with the fewest closures is the one explained
 _NEARER_M = 5

@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 
 from roadroute.arrays import Floats
 from roadroute.geo.trace import BackdropStreet
-from roadroute.osm import data as map_data
-from roadroute.osm.data import MapData, pack, unpack
+from roadroute.maps import data as map_data
+from roadroute.maps.data import MapData, pack, unpack
 from roadroute.settings.roads import RoadSettings
-from roadroute.streets.avoiding import areas_of
 from roadroute.streets.closures import Closures, find_closures
-from roadroute.streets.conditional import resolved
-from roadroute.streets.hours import Period
 from roadroute.streets.regions import Regions, find_regions
 from roadroute.streets.restrictions import forbidden_runs
+from roadroute.streets.rules.avoiding import areas_of
+from roadroute.streets.rules.conditional import resolved
+from roadroute.streets.rules.hours import Period
 from roadroute.streets.segments import Layout, lay_out
 from roadroute.streets.turns import Turns, legal_turns
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.streets.access import Access
+from roadroute.streets.rules.access import Access
 from roadroute.streets.segments import Layout
 from roadroute.streets.sparse import components
 from roadroute.streets.turns import Turns

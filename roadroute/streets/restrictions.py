@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from roadroute.osm.data import MapData, Restriction, Tags
+from roadroute.maps.data import MapData, Restriction, Tags
 from roadroute.settings.roads import Mode
-from roadroute.streets.access import VEHICLES
+from roadroute.streets.rules.access import VEHICLES
+from roadroute.streets.rules.ways import unmerged
 from roadroute.streets.segments import Layout
 from roadroute.streets.sparse import spans
-from roadroute.streets.way_rules import unmerged
 
 Run = tuple[int, ...]  # segments, one after the other
 _MOST_RUNS = 10_000  # via ways form a chain; a faulty relation could name a maze

@@ -13,12 +13,12 @@ import numpy as np
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.errors import InputError
 from roadroute.geo.sphere import distance_m
-from roadroute.osm.data import MapData
+from roadroute.maps.data import MapData
 from roadroute.settings.roads import RoadSettings
-from roadroute.streets.access import Access, node_access, way_ruling
-from roadroute.streets.avoiding import avoided_links
+from roadroute.streets.rules.access import Access, node_access, way_ruling
+from roadroute.streets.rules.avoiding import avoided_links
+from roadroute.streets.rules.ways import WayRules, unmerged, way_rules
 from roadroute.streets.sparse import spans
-from roadroute.streets.way_rules import WayRules, unmerged, way_rules
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from roadroute.errors import InputError, listing
 from roadroute.geo.location import Location
 from roadroute.geo.sphere import distance_m
 from roadroute.geo.trace import Snap
-from roadroute.osm.spelling import key_of, name_key, words
+from roadroute.maps.houses.spelling import key_of, name_key, words
 from roadroute.settings.roads import RoadSettings
 from roadroute.streets import reachability as parts
 from roadroute.streets.closures import ClosureFinder

@@ -10,7 +10,7 @@ from typing import Any
 from roadroute.errors import InputError, some_of
 from roadroute.settings import Settings
 from roadroute.steiner.audit import Audited, audit
-from roadroute.steiner.checker import Replay, WrongAnswer
+from roadroute.steiner.checking.checker import Replay, WrongAnswer
 from roadroute.steiner.dispatch import solve_problem
 from roadroute.steiner.problem import Former, Problem, tolerance
 from roadroute.steiner.result import relative_gap

@@ -10,7 +10,7 @@ from roadroute.geo.location import Location
 from roadroute.loading import StreetMap
 from roadroute.progress import silent
 from roadroute.settings import Settings
-from roadroute.steiner.legs import Legs, Pairs
+from roadroute.steiner.paths.legs import Legs, Pairs
 from roadroute.streets.roads import attach
 from roadroute.vroom.errors import RoutingError
 from roadroute.vroom.request import Spot

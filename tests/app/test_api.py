@@ -19,10 +19,10 @@ import pytest
 from fastapi.testclient import TestClient
 
 import roadroute
+from roadroute.app.day_folder import Office
 from roadroute.app.days import data_folder
-from roadroute.app.office import Office
+from roadroute.app.launch import DEMO, Terms
 from roadroute.app.server import make_app
-from roadroute.app.terms import DEMO, Terms
 from roadroute.settings.demo import DEMO_STOPS
 
 URL = "http://127.0.0.1:8765"

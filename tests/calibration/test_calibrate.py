@@ -11,10 +11,10 @@ from roadroute.calibration.reading import read_trips
 from roadroute.calibration.zones import LocalClock
 from roadroute.cli import main
 from roadroute.errors import InputError
-from roadroute.osm.extract import read_extract
+from roadroute.maps.extract import read_extract
 from roadroute.settings import Settings, gather, validate
 from roadroute.settings.editing import edited
-from roadroute.steiner.legs import Legs
+from roadroute.steiner.paths.legs import Legs
 from roadroute.streets.network import build_network
 from roadroute.streets.roads import attach
 from roadroute.streets.traffic import congestion

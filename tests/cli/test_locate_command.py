@@ -4,7 +4,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from roadroute.book.reading import read_book
+from roadroute.addresses.book.reading import read_book
 from roadroute.planning.locating import same_stops
 from roadroute.report.located import Candidate, Finding, LocatedList
 from roadroute.settings import Settings

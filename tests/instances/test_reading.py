@@ -11,10 +11,10 @@ from roadroute.errors import InputError
 from roadroute.instances import lines, read_instance
 from roadroute.instances.overrides import overridden
 from roadroute.settings.tour import TourSettings
-from roadroute.steiner.checker import replay
+from roadroute.steiner.checking.checker import replay
 from roadroute.steiner.dispatch import solve_problem
-from roadroute.steiner.legs import Legs
 from roadroute.steiner.outcome import RELOAD, Outcome, Route, Visit
+from roadroute.steiner.paths.legs import Legs
 from roadroute.steiner.result import conclude
 from roadroute.steiner.run import Run
 from tests.reference import shared

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from roadroute.planning.input_order import input_order
-from roadroute.steiner.checker import replay
-from roadroute.steiner.legs import Legs, join
+from roadroute.steiner.checking.checker import replay
 from roadroute.steiner.outcome import RELOAD, Outcome, Pause, Route
+from roadroute.steiner.paths.legs import Legs, join
 from roadroute.steiner.problem import Break, Customer, Graph, Problem, Vehicle
 from roadroute.steiner.result import conclude
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import roadroute
-from roadroute.planning import workers
+from roadroute.planning.batch import workers
 from roadroute.streets.network import Network
 from tests.line import position, row, street
 from tests.standin import StandIn

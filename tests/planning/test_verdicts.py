@@ -7,9 +7,9 @@ import pytest
 
 import roadroute
 from roadroute.loading import open_streets
-from roadroute.planning.checking import Checker
+from roadroute.planning.checking.checker import Checker
 from roadroute.planning.pipeline import locate_with_networks
-from roadroute.planning.request import make_request
+from roadroute.planning.requests.request import make_request
 from roadroute.progress import silent
 from roadroute.settings import Settings
 from roadroute.settings.day import DAY_FLAGS

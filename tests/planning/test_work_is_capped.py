@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import roadroute
-from roadroute.steiner import dijkstra
+from roadroute.steiner.paths import dijkstra
 from roadroute.steiner.problem import Customer, Graph, Problem, Vehicle
 from roadroute.steiner.search import leg_table
 from roadroute.steiner.search.building import shortest_instance

@@ -10,9 +10,9 @@ RULES = {"vehicles": 2, "capacity": "90kg", "return_by": "12:00", "reload": 10, 
 
 
 def opened(folder, map_file=None, **options):
-    from roadroute.app.office import Office  # not in the first release
+    from roadroute.app.day_folder import Office  # not in the first release
+    from roadroute.app.launch import Terms
     from roadroute.app.server import make_app
-    from roadroute.app.terms import Terms
 
     terms = Terms(folder.absolute(), {"offline": True, **options}, PLACE, map_file)
     return TestClient(make_app(Office(terms)), base_url="http://127.0.0.1:8765")

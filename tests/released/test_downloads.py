@@ -71,7 +71,7 @@ def test_a_copy_of_the_cache_works_beside_a_damaged_entry(offline):
 
 @pytest.mark.parametrize(("release", "case"), [("d19dafa", "within")])
 def test_houses_that_were_asked_for_by_another_pattern_are_used(offline, monkeypatch):
-    monkeypatch.setattr("roadroute.osm.directory.name_pattern", lambda name, *_: f"^{name}")
+    monkeypatch.setattr("roadroute.addresses.directory.name_pattern", lambda name, *_: f"^{name}")
     assert roadroute.plan("Dale", ROUND, **offline).distance_m == on_the_extract(ROUND)
 
 

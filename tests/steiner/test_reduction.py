@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from roadroute.steiner import reduction
-from roadroute.steiner.legs import TourLegs
 from roadroute.steiner.outcome import Route, Visit
+from roadroute.steiner.paths.legs import TourLegs
 from tests.steiner.brute import brute_force, random_problem
 from tests.steiner.models.cases import case
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 import pytest
 
 from roadroute.errors import InfeasibleError, SolverError
-from roadroute.steiner import engine
-from roadroute.steiner.checker import WrongAnswer
+from roadroute.steiner.checking.checker import WrongAnswer
+from roadroute.steiner.checking.kept import check_kept
 from roadroute.steiner.dispatch import solve_problem
-from roadroute.steiner.kept import check_kept
+from roadroute.steiner.jit import engine
 from roadroute.steiner.outcome import RELOAD
 from roadroute.steiner.problem import Customer, Former, Problem, UnderWay, Vehicle
 from roadroute.steiner.run import Run

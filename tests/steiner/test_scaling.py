@@ -9,7 +9,7 @@ import pytest
 
 import roadroute
 from roadroute.errors import InfeasibleError
-from roadroute.steiner.checker import WrongAnswer, replay
+from roadroute.steiner.checking.checker import WrongAnswer, replay
 from roadroute.steiner.compare import compare
 from roadroute.steiner.congestion import Congestion
 from roadroute.steiner.dispatch import solve_problem

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from roadroute.errors import InputError
-from roadroute.planning.request import make_request
+from roadroute.planning.requests.request import make_request
 from roadroute.settings import Settings
 from roadroute.stops.reading import read_stops
 

@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 from roadroute.errors import InputError
-from roadroute.stops.quantities import parse_amount, parse_minutes
+from roadroute.stops.cells.quantities import parse_amount, parse_minutes
 from roadroute.stops.reading import parse_stop
 from roadroute.stops.stop import Stop
 

@@ -8,9 +8,9 @@ from xml.sax.saxutils import quoteattr
 import pytest
 
 from roadroute.geo.location import Location
-from roadroute.osm.extract import read_extract
+from roadroute.maps.extract import read_extract
 from roadroute.settings.roads import RoadSettings
-from roadroute.steiner.legs import Legs
+from roadroute.steiner.paths.legs import Legs
 from roadroute.streets.network import build_network
 from roadroute.streets.roads import attach
 

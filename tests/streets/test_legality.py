@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.legality import aimed_points, random_points, replay
 from benchmarks.legality_check import RawMap
-from roadroute.osm.extract import read_extract
+from roadroute.maps.extract import read_extract
 from roadroute.settings.roads import RoadSettings
 from roadroute.streets.network import build_network
 from tests.reference import shared

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from roadroute.geo.location import Location
-from roadroute.osm.extract import read_extract
+from roadroute.maps.extract import read_extract
 from roadroute.settings.roads import RoadSettings
-from roadroute.steiner.legs import Legs
+from roadroute.steiner.paths.legs import Legs
 from roadroute.steiner.problem import Graph
 from roadroute.streets.contraction import contract
 from roadroute.streets.network import Network, network_key

@@ -6,9 +6,9 @@ import pytest
 
 import roadroute
 from roadroute.errors import InputError
-from roadroute.osm.extract import read_extract
+from roadroute.maps.extract import read_extract
 from roadroute.settings import Settings, validate
-from roadroute.steiner.legs import Legs
+from roadroute.steiner.paths.legs import Legs
 from roadroute.streets.contraction import contract
 from roadroute.streets.density import density
 from roadroute.streets.network import build_network, network_key

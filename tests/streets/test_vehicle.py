@@ -7,8 +7,8 @@ import pytest
 
 import roadroute
 from roadroute.errors import InputError
-from roadroute.osm.data import MapData, pack, unpack
-from roadroute.osm.extract import read_extract
+from roadroute.maps.data import MapData, pack, unpack
+from roadroute.maps.extract import read_extract
 from roadroute.settings import Settings, validate
 from roadroute.settings.roads import RoadSettings
 from roadroute.streets.network import network_key

@@ -8,8 +8,8 @@ import pytest
 
 from roadroute import InputError, solve_vroom
 from tests.line import position, run, street
-from tests.test_vroom import DURATIONS, column, job, left_out, request, steps
 from tests.vroom.brute import NO_WAYS, best_rank, tiny_request
+from tests.vroom.test_vroom import DURATIONS, column, job, left_out, request, steps
 
 
 def rest(id_, service, *windows):

@@ -6,11 +6,11 @@ import { h, redraw } from "./dom.js";
 import { tell } from "./notices.js";
 import { progressView } from "./progress.js";
 import { drawMap } from "./stage.js";
-import { addressesStep } from "./step-addresses.js";
-import { downloadsStep } from "./step-downloads.js";
-import { planStep } from "./step-plan.js";
-import { rulesStep } from "./step-rules.js";
-import { stopsStep } from "./step-stops.js";
+import { addressesStep } from "./steps/addresses.js";
+import { downloadsStep } from "./steps/downloads.js";
+import { planStep } from "./steps/plan.js";
+import { rulesStep } from "./steps/rules.js";
+import { stopsStep } from "./steps/stops.js";
 import { attempt, on, open, state } from "./store.js";
 
 const VIEWS = { stops: stopsStep, addresses: addressesStep, rules: rulesStep, plan: planStep, downloads: downloadsStep };

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from roadroute.itinerary.changes import Changes, DriverChanges
 from roadroute.itinerary.route import Leg, Load, Route, Visit
-from roadroute.planning.earlier import Earlier
 from roadroute.planning.plan import Plan
 from roadroute.planning.replanning.matching import match_vehicles
-from roadroute.planning.request import Request
+from roadroute.planning.requests.earlier import Earlier
+from roadroute.planning.requests.request import Request
 from roadroute.steiner.result import Result
-from roadroute.stops.day_columns import some
+from roadroute.stops.columns.day import some
 
 _ROUNDING_S = 0.005
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from roadroute.errors import InputError
 from roadroute.geo.location import Location
-from roadroute.planning.earlier import Call, Earlier, EarlierRoute
-from roadroute.planning.orders import Order, make_orders
 from roadroute.planning.placing import Job
 from roadroute.planning.replanning.matching import match_stops, match_vehicles
-from roadroute.planning.vehicles import Roster, Vehicle
+from roadroute.planning.requests.earlier import Call, Earlier, EarlierRoute
+from roadroute.planning.requests.orders import Order, make_orders
+from roadroute.planning.requests.vehicles import Roster, Vehicle
 from roadroute.steiner.problem import Break, Former, UnderWay
-from roadroute.stops.day_columns import some
+from roadroute.stops.columns.day import some
 from roadroute.stops.stop import Stop
 
 

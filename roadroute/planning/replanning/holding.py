@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from roadroute.planning.request import Request
+from roadroute.planning.requests.request import Request
 from roadroute.steiner.problem import Customer, Former, Problem, Vehicle, Window
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from roadroute.geo.location import Location
 from roadroute.geo.sphere import distance_m
-from roadroute.planning.earlier import Earlier
-from roadroute.planning.vehicles import Vehicle
+from roadroute.planning.requests.earlier import Earlier
+from roadroute.planning.requests.vehicles import Vehicle
 from roadroute.stops.stop import Stop
 
 _SAME_PLACE_M = 25.0

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from roadroute.arrays import Bools, Floats
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.mincut import minimum_cuts
 from roadroute.steiner.models.model import Model
 from roadroute.steiner.solvers import Cut

@@ -3,7 +3,7 @@
 import math
 
 from roadroute.errors import InfeasibleError, SolverError, listing
-from roadroute.steiner.checker import WrongAnswer
+from roadroute.steiner.checking.checker import WrongAnswer
 from roadroute.steiner.problem import Problem, tolerance
 from roadroute.steiner.run import Run
 

@@ -7,12 +7,12 @@ layer, and passes to the next layer only through a service, whose start is the a
 import numpy as np
 
 from roadroute.arrays import Bools, Floats
-from roadroute.steiner.legs import join
 from roadroute.steiner.models.algebra import Linear
 from roadroute.steiner.models.model import Model
 from roadroute.steiner.models.timetable import Timetable
 from roadroute.steiner.models.walks import trail
 from roadroute.steiner.outcome import Route
+from roadroute.steiner.paths.legs import join
 
 
 def formulate(model: Model) -> None:

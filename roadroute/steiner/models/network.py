@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.legs import Legs, TourLegs
 from roadroute.steiner.models.algebra import Linear
+from roadroute.steiner.paths.legs import Legs, TourLegs
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.reduction import Orders
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from roadroute.errors import SolverError, listing
 from roadroute.progress import Progress
-from roadroute.steiner.checker import WrongAnswer, replay
+from roadroute.steiner.checking.checker import WrongAnswer, replay
 from roadroute.steiner.models import staging
 from roadroute.steiner.models.catalogue import refuse_unsupported
 from roadroute.steiner.models.infeasibility import explain

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roadroute.steiner import reduction
-from roadroute.steiner.legs import TourLegs
 from roadroute.steiner.models.catalogue import follows_order, formulate, needs_matrix
 from roadroute.steiner.models.model import Model
 from roadroute.steiner.models.network import Network
 from roadroute.steiner.outcome import Route
+from roadroute.steiner.paths.legs import TourLegs
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.reduction import Reduced
 from roadroute.steiner.run import Run
@@ -65,7 +65,7 @@ def reduced(name: str, problem: Problem, run: Run) -> Staged:
 
 
 def _timed(name: str, problem: Problem, run: Run) -> Staged:
-    from roadroute.steiner.pareto import useful_arcs
+    from roadroute.steiner.paths.pareto import useful_arcs
     from roadroute.steiner.reduction import narrowing
 
     useful = reduction.on_arcs(problem, useful_arcs(problem, run.share(_SHARE, quiet=True)))

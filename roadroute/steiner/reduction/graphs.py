@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.legs import TourLegs, join, split
 from roadroute.steiner.outcome import Route, Visit
+from roadroute.steiner.paths.legs import TourLegs, join, split
 from roadroute.steiner.problem import Graph, Problem, tolerance
 from roadroute.steiner.reduction.bypass import Link, bypass
 from roadroute.steiner.reduction.orders import Orders

@@ -11,10 +11,10 @@ import numpy as np
 
 from roadroute.arrays import Bools, Ints
 from roadroute.errors import SolverError
-from roadroute.steiner.engine import Engine
-from roadroute.steiner.legs import TourLegs, split
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.outcome import Route
-from roadroute.steiner.pareto import Paths
+from roadroute.steiner.paths.legs import TourLegs, split
+from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.reduction.orders import Orders, layers_of
 from roadroute.steiner.run import Run

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from roadroute.errors import InfeasibleError, SolverError, listing
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.outcome import Omission, Outcome
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import Run

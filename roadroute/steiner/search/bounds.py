@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from roadroute.steiner.pareto import Paths
+from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.search.instance import NEVER, Instance
 
 _MULTIPLIERS = 40

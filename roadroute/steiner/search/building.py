@@ -10,9 +10,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from roadroute.arrays import Bools, Floats
-from roadroute.steiner.engine import Engine
-from roadroute.steiner.legs import Legs
-from roadroute.steiner.pareto import Fronts, Paths, fronts
+from roadroute.steiner.jit.engine import Engine
+from roadroute.steiner.paths.legs import Legs
+from roadroute.steiner.paths.pareto import Fronts, Paths, fronts
 from roadroute.steiner.problem import Customer, Graph, Problem, Vehicle, lenient
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.instance import NEVER, Instance, VehicleType

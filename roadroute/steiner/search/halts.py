@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from roadroute.arrays import Floats
-from roadroute.steiner.engine import inlined
+from roadroute.steiner.jit.engine import inlined
 from roadroute.steiner.problem import Halt, Vehicle, lenient
 
 SOURCE, TARGET, HALT, DURATION, LOADS = range(5)  # the columns of a move from one stage to another

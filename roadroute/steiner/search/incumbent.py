@@ -12,8 +12,8 @@ from operator import le
 import numpy as np
 
 from roadroute.progress import Progress
-from roadroute.steiner.legs import join
 from roadroute.steiner.outcome import BUILTIN, RELOAD, Outcome, Route
+from roadroute.steiner.paths.legs import join
 from roadroute.steiner.problem import Problem, tolerance
 from roadroute.steiner.result import relative_gap
 from roadroute.steiner.run import Run
@@ -52,11 +52,12 @@ class Incumbent:
         self._lock, self._timing = threading.RLock(), threading.Lock()
         self.timing_s = 0.0  # how long it has lately taken to time a plan
         self._over: Instance | None = None  # whose legs the routes drive, if not ours
+        self.instance = instance
         self.rest_on(instance)
 
     def rest_on(self, instance: Instance) -> None:
         """Go on with more legs between the same points."""
-        former = self.routes, self.rank, self.value, self.cost, self.instance if self.routes else None
+        former = self.routes, self.rank, self.value, self.cost, self.instance
         self.instance, self._step = instance, value_step(instance)
         self.ceiling = worst_value(instance) + max(self._step, 1.0)  # no plan's value is this high
         self._schedule = lru_cache(_REMEMBERED_ROUTES)(partial(schedule, instance))

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner.congestion import Congestion
-from roadroute.steiner.pareto import Paths
+from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.problem import Break, Former, Vehicle
 from roadroute.steiner.search.halts import halt_tables
 from roadroute.steiner.search.leg_table import Extremes, Table, Trace, extremes_of, paths_of

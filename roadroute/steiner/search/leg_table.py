@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.legs import Legs, Pairs
-from roadroute.steiner.pareto import Paths
+from roadroute.steiner.paths.legs import Legs, Pairs
+from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.problem import Graph, Problem
 
 # For pairs of a problem's points, the arcs of the cheapest path that takes no longer than each time.

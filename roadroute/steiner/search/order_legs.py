@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from roadroute.arrays import Ints
-from roadroute.steiner.legs import Pairs, SinglePaths
+from roadroute.steiner.paths.legs import Pairs, SinglePaths
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.search.building import blank_instance, weighings
 from roadroute.steiner.search.leg_table import blend

@@ -9,7 +9,7 @@ import numpy as np
 
 from roadroute.arrays import Ints
 from roadroute.steiner.outcome import Pause
-from roadroute.steiner.pareto import Paths
+from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.problem import lenient
 from roadroute.steiner.search.halts import CLOCKS, drive_leg, last_stage
 from roadroute.steiner.search.instance import MOST_POINTS, NEVER, Instance, VehicleType

@@ -18,7 +18,7 @@ from operator import attrgetter, itemgetter, le
 from typing import Any, NamedTuple, Self
 
 from roadroute.steiner.outcome import Pause
-from roadroute.steiner.pareto import Paths
+from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.problem import Break, lenient
 from roadroute.steiner.search.instance import NEVER, Instance
 

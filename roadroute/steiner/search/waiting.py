@@ -3,7 +3,7 @@
 import math
 
 from roadroute.arrays import Floats
-from roadroute.steiner.engine import inlined
+from roadroute.steiner.jit.engine import inlined
 
 
 @inlined

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from roadroute.stops.grid import Grid, Row, filled_rows
-from roadroute.stops.headers import HEADER_SEARCH_ROWS, Lexicon
+from roadroute.stops.tables.grid import Grid, Row, filled_rows
+from roadroute.stops.tables.headers import HEADER_SEARCH_ROWS, Lexicon
 
 _SEPARATORS = "\t;|,"  # the comma is last, as addresses and numbers hold commas of their own
 

@@ -10,8 +10,8 @@ from roadroute.bounded import parse_json
 from roadroute.stops.formats.frames import grid_of_frame
 from roadroute.stops.formats.points import Feature, feature_of_shape, grid_of_features
 from roadroute.stops.formats.sealing import sealed
-from roadroute.stops.grid import MAX_STOPS, Grid, Row, filled_rows, grid_of_records
-from roadroute.stops.saved_results import grid_of_result, is_result
+from roadroute.stops.saved_plans.results import grid_of_result, is_result
+from roadroute.stops.tables.grid import MAX_STOPS, Grid, Row, filled_rows, grid_of_records
 
 
 def read_json(text: str) -> Grid:

@@ -15,8 +15,8 @@ from roadroute.stops.formats import features, markup, workbooks
 from roadroute.stops.formats.decoding import decode
 from roadroute.stops.formats.delimited import read_delimited
 from roadroute.stops.formats.sealing import SHAPEFILE_PARTS
-from roadroute.stops.grid import Grid
-from roadroute.stops.headers import Lexicon
+from roadroute.stops.tables.grid import Grid
+from roadroute.stops.tables.headers import Lexicon
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _FORMATS = "CSV, plain text, Excel, ODS, GeoJSON, GPX, KML, GeoPackage or a Shapefile"

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from roadroute.stops.formats.points import feature_of_shape, grid_of_features
-from roadroute.stops.grid import Grid, Row, filled_rows
+from roadroute.stops.tables.grid import Grid, Row, filled_rows
 
 
 def plain(value: Any) -> object:

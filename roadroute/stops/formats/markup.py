@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from roadroute.bounded import MOST_CONTAINERS, check_count, check_depth
 from roadroute.stops.formats.points import Feature, feature_of_shape, grid_of_features
-from roadroute.stops.grid import Grid
+from roadroute.stops.tables.grid import Grid
 
 
 def parse_xml(text: str) -> Element:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from roadroute.stops.grid import Grid, grid_of_records, name_rows
+from roadroute.stops.tables.grid import Grid, grid_of_records, name_rows
 
 
 class Feature(NamedTuple):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from roadroute.errors import InputError
-from roadroute.stops.grid import Grid, Row, filled_rows, name_rows
+from roadroute.stops.tables.grid import Grid, Row, filled_rows, name_rows
 
 
 def read_xlsx(content: bytes) -> list[Grid]:

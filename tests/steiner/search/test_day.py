@@ -5,8 +5,8 @@ import contextlib
 import pytest
 
 from roadroute.errors import InfeasibleError
-from roadroute.steiner import engine
 from roadroute.steiner.dispatch import solve_problem
+from roadroute.steiner.jit import engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search import day
 from roadroute.steiner.search.fleet import heuristic

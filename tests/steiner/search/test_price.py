@@ -20,7 +20,7 @@ from roadroute.steiner.search.price import memory, network, pricing, separation,
 from roadroute.steiner.search.schedule import shortfall
 from tests.steiner.brute import make_graph
 from tests.steiner.day_brute import best_day, random_day
-from tests.steiner.test_fleet import solve
+from tests.steiner.search.test_fleet import solve
 
 SWEEP, TOWNS = 100, 10
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from roadroute.errors import InfeasibleError
-from roadroute.steiner import engine
 from roadroute.steiner.congestion import Congestion
 from roadroute.steiner.dispatch import solve_problem
+from roadroute.steiner.jit import engine
 from roadroute.steiner.problem import Customer, Graph, Problem, Vehicle
 from roadroute.steiner.run import Run
 from roadroute.steiner.search import day

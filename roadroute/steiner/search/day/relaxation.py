@@ -12,10 +12,10 @@ import numpy as np
 
 from roadroute.errors import InfeasibleError, SolverError
 from roadroute.progress import Progress
-from roadroute.steiner.legs import split
 from roadroute.steiner.methods import search
 from roadroute.steiner.outcome import Route
-from roadroute.steiner.pareto import Paths
+from roadroute.steiner.paths.legs import split
+from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.problem import Customer, Problem, Vehicle, tolerance
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.building import instance_of

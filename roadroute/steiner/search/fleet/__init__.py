@@ -3,7 +3,7 @@
 from functools import partial
 
 from roadroute.steiner import messages
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.outcome import Outcome
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import Run

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from roadroute.arrays import Bools, Floats
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.mincut import minimum_cuts
 from roadroute.steiner.search.fleet.moves import Moves
 from roadroute.steiner.search.infeasibility import round_trips

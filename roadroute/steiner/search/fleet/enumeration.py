@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.pareto.fronts import undominated
+from roadroute.steiner.paths.pareto.fronts import undominated
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.infeasibility import servable
 from roadroute.steiner.search.instance import Instance, VehicleType

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.problem import tolerance
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.fleet.encoding import Encoding, has_rules

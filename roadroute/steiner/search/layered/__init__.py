@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from roadroute.arrays import Floats
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import OutOfTime, Run
 from roadroute.steiner.search.incumbent import SERVING_ALL, Incumbent

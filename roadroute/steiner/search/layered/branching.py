@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.incumbent import Incumbent
 from roadroute.steiner.search.instance import Instance

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from roadroute.arrays import Bools, Floats
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.mincut import minimum_cuts
 from roadroute.steiner.search.layered.program import Cuts, Program
 from roadroute.steiner.search.overload import overloaded_sets

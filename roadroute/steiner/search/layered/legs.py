@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.legs import Legs
+from roadroute.steiner.paths.legs import Legs
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.instance import Instance

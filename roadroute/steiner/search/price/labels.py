@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.engine import inlined
+from roadroute.steiner.jit.engine import inlined
 
 COST, CLOCK, FREE, LOAD, VALUE = range(5)  # Store.real. The cost is reduced, and the value is not.
 NODE, PARENT, NEXT, MEMORY, ODD = range(5)  # Store.whole. From ODD on, a bit for each subset row.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.pareto import Paths
+from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.problem import Problem, tolerance
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.instance import NEVER, Instance, VehicleType, least_gaps

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.layered.program import cheapest_arcs
 from roadroute.steiner.search.price import labels as lb

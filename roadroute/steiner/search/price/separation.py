@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadroute.arrays import Bools, Floats
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.mincut import minimum_cuts
 from roadroute.steiner.search.overload import overloaded_sets
 from roadroute.steiner.search.price.columns import Columns, Cuts

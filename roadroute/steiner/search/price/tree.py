@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.incumbent import SERVING_ALL, Incumbent, Orders
 from roadroute.steiner.search.layered.rows import load_shares

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.engine import Engine, awaited
+from roadroute.steiner.jit.engine import Engine, awaited
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.incumbent import Incumbent, Orders
 from roadroute.steiner.search.instance import Instance

@@ -2,7 +2,7 @@
 
 import math
 
-from roadroute.steiner.engine import inlined
+from roadroute.steiner.jit.engine import inlined
 from roadroute.steiner.search.ruin_recreate import columns as c
 from roadroute.steiner.search.ruin_recreate.recreate import recreate
 from roadroute.steiner.search.ruin_recreate.routes import clean, measure

@@ -2,7 +2,7 @@
 
 import math
 
-from roadroute.steiner.engine import inlined
+from roadroute.steiner.jit.engine import inlined
 from roadroute.steiner.search.ruin_recreate import columns as c
 from roadroute.steiner.search.ruin_recreate.routes import jam, measure, window
 from roadroute.steiner.search.ruin_recreate.state import State, Tables, imbalance, past_calls, splice, uniform

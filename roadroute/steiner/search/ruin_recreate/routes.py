@@ -7,7 +7,7 @@ time elapsed and its earliest time there. Breaks are placed greedily; the schedu
 import math
 
 from roadroute.steiner.congestion import one_leg, one_leg_until
-from roadroute.steiner.engine import inlined
+from roadroute.steiner.jit.engine import inlined
 from roadroute.steiner.search.halts import drive_leg
 from roadroute.steiner.search.ruin_recreate import columns as c
 from roadroute.steiner.search.ruin_recreate.state import State, Tables, imbalance, past_calls, release

@@ -1,6 +1,6 @@
 """Taking strings of neighbouring stops out of a plan (Christiaens and Vanden Berghe 2020)."""
 
-from roadroute.steiner.engine import inlined
+from roadroute.steiner.jit.engine import inlined
 from roadroute.steiner.search.ruin_recreate import columns as c
 from roadroute.steiner.search.ruin_recreate.routes import window
 from roadroute.steiner.search.ruin_recreate.state import (

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.engine import inlined
+from roadroute.steiner.jit.engine import inlined
 from roadroute.steiner.search.ruin_recreate import columns as c
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.arcs import nearest_neighbour
 from roadroute.steiner.search.bounds import quick_bound

@@ -3,8 +3,8 @@
 import math
 
 from roadroute.errors import InfeasibleError, SolverError
-from roadroute.steiner.legs import TourLegs
 from roadroute.steiner.outcome import Outcome
+from roadroute.steiner.paths.legs import TourLegs
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.tour.proof import best_tour, candidate_pairs, good_tour

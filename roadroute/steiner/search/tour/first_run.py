@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.engine import if_cached
+from roadroute.steiner.jit.engine import if_cached
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.arcs import cheapest
-from roadroute.steiner.search.tour.construction import first_incumbent
 from roadroute.steiner.search.tour.cuts import SMALL
-from roadroute.steiner.search.tour.descent import ALL_MOVES, descend, descend_slowly, diversify
-from roadroute.steiner.search.tour.evolution import CANDIDATES, Evolution, noise_of
+from roadroute.steiner.search.tour.heuristics.construction import first_incumbent
+from roadroute.steiner.search.tour.heuristics.descent import ALL_MOVES, descend, descend_slowly, diversify
+from roadroute.steiner.search.tour.heuristics.evolution import CANDIDATES, Evolution, noise_of
 from roadroute.steiner.search.tour.relaxation import Relaxation
 from roadroute.steiner.search.tour.separation import combs, subtours
 

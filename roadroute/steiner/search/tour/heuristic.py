@@ -11,18 +11,18 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from roadroute.arrays import Ints
-from roadroute.steiner.engine import Engine, prepared
+from roadroute.steiner.jit.engine import Engine, prepared
 from roadroute.steiner.search.incumbent import Incumbent
 from roadroute.steiner.search.ruin_recreate import RuinRecreate
-from roadroute.steiner.search.tour.construction import (
+from roadroute.steiner.search.tour.cuts import SMALL
+from roadroute.steiner.search.tour.heuristics.construction import (
     cycle_of,
     length,
     offer_cycle,
 )
-from roadroute.steiner.search.tour.cuts import SMALL
 
 if TYPE_CHECKING:
-    from roadroute.steiner.search.tour.evolution import Evolution
+    from roadroute.steiner.search.tour.heuristics.evolution import Evolution
 
 POLL_S = 0.05
 LEAST_PIECES = 4  # of the stopgap, even out of time: the first tour is a poor one
@@ -99,7 +99,7 @@ class Heuristic:
 
     @cached_property
     def _evolution(self) -> "Evolution":
-        from roadroute.steiner.search.tour.evolution import Evolution
+        from roadroute.steiner.search.tour.heuristics.evolution import Evolution
 
         return Evolution(self._incumbent.instance.cost)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from roadroute.arrays import Floats, Ints
 from roadroute.steiner.search.arcs import incidence
-from roadroute.steiner.search.tour.construction import (
+from roadroute.steiner.search.tour.heuristics.construction import (
     arcs_of,
     cycle_of,
     offer_cycle,

@@ -9,7 +9,7 @@ heaviest column first, leaves such sums in its rows.
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.compiled import kernel
+from roadroute.steiner.jit.compiled import kernel
 from roadroute.steiner.search.tour.cuts import HANDLE, MOST_SETS, Words
 from roadroute.steiner.search.tour.pricing import ONE, lowest_bit
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.compiled import kernel
+from roadroute.steiner.jit.compiled import kernel
 from roadroute.steiner.search.tour.cuts import HANDLE, Words
 
 ONE = np.uint64(1)

@@ -10,15 +10,15 @@ from roadroute.errors import SolverError
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.incumbent import Incumbent
 from roadroute.steiner.search.tour.coincident import Coincident
-from roadroute.steiner.search.tour.construction import (
+from roadroute.steiner.search.tour.cuts import SMALL
+from roadroute.steiner.search.tour.cutting import Patience, cut_combs, cut_subtours
+from roadroute.steiner.search.tour.heuristic import Heuristic
+from roadroute.steiner.search.tour.heuristics.construction import (
     arcs_of,
     cycle_of,
     first_incumbent,
     length,
 )
-from roadroute.steiner.search.tour.cuts import SMALL
-from roadroute.steiner.search.tour.cutting import Patience, cut_combs, cut_subtours
-from roadroute.steiner.search.tour.heuristic import Heuristic
 from roadroute.steiner.search.tour.mip import MOST_ARCS, close
 from roadroute.steiner.search.tour.probing import probe
 from roadroute.steiner.search.tour.relaxation import Relaxation

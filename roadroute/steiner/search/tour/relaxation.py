@@ -10,13 +10,13 @@ from roadroute.arrays import Bools, Ints
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.arcs import cheapest_arcs
 from roadroute.steiner.search.incumbent import Incumbent
-from roadroute.steiner.search.tour.construction import (
+from roadroute.steiner.search.tour.cuts import Words
+from roadroute.steiner.search.tour.heuristics.construction import (
     arcs_of,
     cycle_of,
     offer_cycle,
     patched,
 )
-from roadroute.steiner.search.tour.cuts import Words
 from roadroute.steiner.search.tour.program import Branch, Program
 from roadroute.steiner.search.tour.rows import Cuts, Pool
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.mincut import minimum_cuts
 from roadroute.steiner.search.tour.cuts import (
     HANDLE,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.compiled import kernel
+from roadroute.steiner.jit.compiled import kernel
 from roadroute.steiner.search.tour.cuts import VIOLATION, Words
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from roadroute.arrays import Ints
-from roadroute.steiner.engine import Engine
-from roadroute.steiner.pareto import Paths
+from roadroute.steiner.jit.engine import Engine
+from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.instance import MOST_POINTS, NEVER, Instance
 from roadroute.steiner.search.tightening import tighten

@@ -11,7 +11,7 @@ import math
 from typing import NamedTuple
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.engine import inlined
+from roadroute.steiner.jit.engine import inlined
 from roadroute.steiner.search.instance import NEVER
 from roadroute.steiner.search.waiting import first_start
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from roadroute.arrays import Bools, Ints
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.incumbent import Incumbent
 from roadroute.steiner.search.instance import Instance

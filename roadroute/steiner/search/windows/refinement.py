@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadroute.steiner.engine import Engine
-from roadroute.steiner.pareto import Fronts
+from roadroute.steiner.jit.engine import Engine
+from roadroute.steiner.paths.pareto import Fronts
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.building import instance_of

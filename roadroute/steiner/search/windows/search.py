@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from roadroute.arrays import Ints
 from roadroute.steiner import messages
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import Run
 from roadroute.steiner.search import infeasibility

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from roadroute.arrays import Bools, Ints
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.instance import NEVER
 from roadroute.steiner.search.windows.labels import (

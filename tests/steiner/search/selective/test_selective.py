@@ -10,7 +10,7 @@ import pytest
 
 from roadroute.errors import InfeasibleError
 from roadroute.instances.instance import matrix_graph
-from roadroute.steiner.checker import replay
+from roadroute.steiner.checking.checker import replay
 from roadroute.steiner.dispatch import solve_problem
 from roadroute.steiner.problem import Customer, Problem
 from roadroute.steiner.run import Run

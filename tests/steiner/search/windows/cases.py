@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from roadroute.errors import RoadrouteError
-from roadroute.steiner.engine import Engine
-from roadroute.steiner.pareto import Fronts
+from roadroute.steiner.jit.engine import Engine
+from roadroute.steiner.paths.pareto import Fronts
 from roadroute.steiner.prepare import prepare
 from roadroute.steiner.problem import Customer, Problem
 from roadroute.steiner.run import Run

@@ -7,10 +7,10 @@ import pytest
 
 from roadroute.errors import InfeasibleError
 from roadroute.instances import read_instance
-from roadroute.steiner import engine
-from roadroute.steiner.checker import replay
+from roadroute.steiner.checking.checker import replay
 from roadroute.steiner.dispatch import solve_problem
-from roadroute.steiner.pareto import trees
+from roadroute.steiner.jit import engine
+from roadroute.steiner.paths.pareto import trees
 from roadroute.steiner.problem import Customer, Problem
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.ruin_recreate import RuinRecreate

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from roadroute.steiner.engine import Engine
+from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.problem import Customer
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.schedule import schedule

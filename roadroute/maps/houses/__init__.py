@@ -1,0 +1,1 @@
+"""What a map says of its houses, named places and towns."""

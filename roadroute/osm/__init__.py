@@ -1,1 +1,0 @@
-"""OpenStreetMap data: extracts, downloads, addresses and the cache."""

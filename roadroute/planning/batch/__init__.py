@@ -1,0 +1,1 @@
+"""Many stop lists on one map, on several processes."""

@@ -1,0 +1,1 @@
+"""Timing and pricing a plan that someone gives."""

@@ -1,0 +1,1 @@
+"""What the user asks for, checked in full before anything is downloaded."""

@@ -1,0 +1,1 @@
+"""Nominatim and Overpass, and how a busy one is asked again."""

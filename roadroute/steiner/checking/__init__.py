@@ -1,0 +1,1 @@
+"""Replays answers against the problem. It shares no code with the methods."""

@@ -1,0 +1,1 @@
+"""Inner loops, compiled when that pays and cached on disk."""

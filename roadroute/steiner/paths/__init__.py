@@ -1,0 +1,1 @@
+"""The cheapest, the quickest and the Pareto paths between points."""

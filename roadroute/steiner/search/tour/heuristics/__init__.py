@@ -1,0 +1,1 @@
+"""Good plain tours, quickly and without proof."""

@@ -1,0 +1,1 @@
+"""What one cell may hold: text, numbers, positions, loads and windows."""

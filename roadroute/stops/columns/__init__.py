@@ -1,0 +1,1 @@
+"""Which column of a stop list is taken for what."""

@@ -1,0 +1,1 @@
+"""Plans and located lists that roadroute saved, read as tables again."""

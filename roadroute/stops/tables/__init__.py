@@ -1,0 +1,1 @@
+"""Rows of cells, and the header among them."""

@@ -1,0 +1,1 @@
+"""The vehicles file, and the limits and shifts that it gives."""
