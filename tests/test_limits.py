@@ -11,9 +11,9 @@ from fastapi.testclient import TestClient
 
 from benchmarks.refusals import FAR_PAST, REQUESTS, SETTINGS, flags_of, nested, plain, text_of
 from roadroute import InputError, solve_vroom
-from roadroute.app.day_folder import Office
+from roadroute.app.day_folder import DayFolder
 from roadroute.app.days import data_folder
-from roadroute.app.launch import Terms
+from roadroute.app.launch import Launch
 from roadroute.app.server import make_app
 from roadroute.bounded import OverLimit, parse_json
 from roadroute.settings import Settings
@@ -31,7 +31,7 @@ from tests.reference import ROOT
 
 @pytest.fixture
 def client():
-    return TestClient(make_app(Office(Terms(data_folder()))), base_url="http://127.0.0.1:8765")
+    return TestClient(make_app(DayFolder(Launch(data_folder()))), base_url="http://127.0.0.1:8765")
 
 
 @pytest.mark.parametrize("name", [*REQUESTS, "30,000 jobs", "100,000 vehicles", "nested 600 deep"])

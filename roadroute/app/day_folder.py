@@ -6,9 +6,9 @@ import threading
 from pathlib import Path
 
 from roadroute.app import days
-from roadroute.app.days import Day, Missing, Step, Upload
-from roadroute.app.launch import DEMO, DEMO_RULES, Terms
-from roadroute.app.open_day import Desk
+from roadroute.app.days import Day, DayStep, Missing, Upload
+from roadroute.app.launch import DEMO, DEMO_RULES, Launch
+from roadroute.app.open_day import OpenDay
 from roadroute.app.schemas import Days, DaySummary
 from roadroute.app.uploads import label_of, read_upload
 from roadroute.errors import InputError
@@ -18,11 +18,11 @@ from roadroute.stops.formats.files import content_of
 _WARM = 4  # days that keep their streets and distances in memory
 
 
-class Office:
-    def __init__(self, terms: Terms) -> None:
-        self.terms, self._folder = terms, terms.folder / "days"
+class DayFolder:
+    def __init__(self, launch: Launch) -> None:
+        self.launch, self._folder = launch, launch.folder / "days"
         self.opening: str | None = None
-        self._desks: dict[str, Desk] = {}
+        self._open_days: dict[str, OpenDay] = {}
         self._lock = threading.Lock()
         try:
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -30,27 +30,27 @@ class Office:
             cause = f"Days cannot be kept in {self._folder}: {error.strerror}."
             raise InputError(f"{cause} Set ROADROUTE_DATA_DIR to another folder.") from None
 
-    def desk(self, name: str) -> Desk:
+    def open_day(self, name: str) -> OpenDay:
         if not days.is_id(name) or not (path := self._folder / f"{name}.json").is_file():
             raise Missing("There is no such day.")
         with self._lock:
-            desk = self._desks[name] = self._desks.pop(name, Desk(path, self.terms))
-            for old in list(self._desks.values())[:-_WARM]:
+            open_day = self._open_days[name] = self._open_days.pop(name, OpenDay(path, self.launch))
+            for old in list(self._open_days.values())[:-_WARM]:
                 old.cool()
-        return desk
+        return open_day
 
-    def new_day(self, *, demo: bool = False, stops: Path | None = None) -> Desk:
-        step = Step(place=self.terms.place, map_file=self.terms.map_file)
+    def new_day(self, *, demo: bool = False, stops: Path | None = None) -> OpenDay:
+        step = DayStep(place=self.launch.place, map_file=self.launch.map_file)
         if demo:
-            step, stops = Step(place=DEMO, rules=DEMO_RULES), DEMO_STOPS
+            step, stops = DayStep(place=DEMO, rules=DEMO_RULES), DEMO_STOPS
         day = Day(step=step)
         if stops:
             upload = Upload(name=label_of(stops.name), content=content_of(stops))
-            read_upload(upload, self.terms.settings(step))
+            read_upload(upload, self.launch.settings(step))
             day = Day(revision=1, step=step.but(upload=0), uploads={0: upload})
         name = secrets.token_hex(6)
         days.write(self._folder / f"{name}.json", day)
-        return self.desk(name)
+        return self.open_day(name)
 
     def days(self) -> Days:
         found = []
@@ -66,5 +66,5 @@ class Office:
         return Days(days=sorted(found, key=lambda day: day.saved, reverse=True), opening=self.opening)
 
     def close(self) -> None:
-        for desk in list(self._desks.values()):
-            desk.close()
+        for open_day in list(self._open_days.values()):
+            open_day.close()

@@ -13,7 +13,7 @@ from roadroute.bounded import parse_json
 from roadroute.errors import InputError
 from roadroute.files import write_together
 from roadroute.geo.location import Location
-from roadroute.report.located import Candidate, Check
+from roadroute.report.located import Check, ListedCandidate
 
 FORMAT = 1
 RELOAD = 0  # in an order, in place of a stop's number
@@ -39,10 +39,10 @@ class Found(_Kept):
     check: Check
     reason: str = ""
     location: Location | None = None
-    candidates: list[Candidate] = []
+    candidates: list[ListedCandidate] = []
 
 
-class Search(_Kept):
+class SearchClaims(_Kept):
     """What the search knew of its plan. It holds until the plan or the rules change."""
 
     status: str
@@ -59,10 +59,10 @@ class Search(_Kept):
 class Routes(_Kept):
     orders: dict[int, list[int]]  # by vehicle: the numbers of its stops, and RELOAD
     left_out: dict[int, tuple[str, str]] = {}  # by stop: the cause and the reason
-    search: Search | None = None
+    search: SearchClaims | None = None
 
 
-class Step(_Kept):
+class DayStep(_Kept):
     """All that an undo brings back."""
 
     place: str | None = None
@@ -77,7 +77,7 @@ class Step(_Kept):
     routes: Routes | None = None
     locks: Locks = Locks()
 
-    def but(self, **changes: object) -> "Step":
+    def but(self, **changes: object) -> "DayStep":
         return self.model_copy(update=changes)
 
 
@@ -86,8 +86,8 @@ class Day(_Kept):
 
     format: Literal[1] = 1
     revision: int = 0
-    step: Step = Step()
-    earlier: list[Step] = []
+    step: DayStep = DayStep()
+    earlier: list[DayStep] = []
     uploads: dict[int, Upload] = {}
     findings: dict[int, list[Found]] = {}
 
@@ -97,7 +97,7 @@ class Day(_Kept):
         listed = None if step.upload is None else self.uploads[step.upload].name
         return step.rules.get("title") or ", ".join(filter(None, [listed, step.place])) or "New day"
 
-    def then(self, step: Step, upload: Upload | None = None, found: list[Found] | None = None) -> "Day":
+    def then(self, step: DayStep, upload: Upload | None = None, found: list[Found] | None = None) -> "Day":
         uploads, findings = dict(self.uploads), dict(self.findings)
         if upload is not None:
             uploads[self.revision], step = upload, step.but(upload=self.revision)
@@ -111,7 +111,7 @@ class Day(_Kept):
             raise InputError("There is nothing to undo.")
         return self.at(self.earlier[-1], self.earlier[:-1])
 
-    def at(self, step: Step, earlier: list[Step]) -> "Day":
+    def at(self, step: DayStep, earlier: list[DayStep]) -> "Day":
         steps = [*earlier, step]
         return Day.model_construct(
             revision=self.revision + 1,
@@ -122,7 +122,7 @@ class Day(_Kept):
         )
 
 
-class Outcome(_Kept):
+class SearchOutcome(_Kept):
     """A search's plan. The worker leaves it beside the day, where it outlasts the server."""
 
     revision: int
@@ -153,5 +153,5 @@ def read_day(path: Path) -> Day:
         raise InputError(f"The day's file, {path}, is damaged or cannot be read.") from None
 
 
-def write(path: Path, kept: Day | Outcome) -> None:
+def write(path: Path, kept: Day | SearchOutcome) -> None:
     write_together({path: kept.model_dump_json().encode()})

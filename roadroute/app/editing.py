@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
-from roadroute.app.days import RELOAD, Routes, Step
+from roadroute.app.days import RELOAD, DayStep, Routes
 from roadroute.app.schemas import Locks
 from roadroute.stops.stop import Stop
 
@@ -13,8 +13,8 @@ _BY_HAND = "unassigned", "taken out by hand"
 
 
 def moved(
-    step: Step, orders: Mapping[int, list[int]], stop: int, vehicle: int | None, place: int | None
-) -> Step:
+    step: DayStep, orders: Mapping[int, list[int]], stop: int, vehicle: int | None, place: int | None
+) -> DayStep:
     """``place`` counts the vehicle's other stops, and not its reloads."""
     new = {own: [n for n in order if n != stop] for own, order in orders.items()}
     left_out = {n: why for n, why in (step.routes.left_out if step.routes else {}).items() if n != stop}
@@ -29,7 +29,7 @@ def moved(
     return step.but(routes=Routes(orders=new, left_out=left_out), locks=locks)
 
 
-def unproven(step: Step) -> Step:
+def unproven(step: DayStep) -> DayStep:
     """The routes stay, to be timed anew. What the search said of them no longer holds."""
     if step.routes is None:
         return step
@@ -37,7 +37,7 @@ def unproven(step: Step) -> Step:
     return step.but(routes=Routes(orders=step.routes.orders, left_out=by_hand))
 
 
-def relisted(step: Step, old: Sequence[Stop], new: Sequence[Stop]) -> Step:
+def relisted(step: DayStep, old: Sequence[Stop], new: Sequence[Stop]) -> DayStep:
     """A stop that is still listed keeps its pin, its lock and its place, under its new number."""
     if old == new:
         return step

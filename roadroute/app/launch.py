@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from roadroute.app.days import Step
+from roadroute.app.days import DayStep
 from roadroute.app.schemas import Rules
 from roadroute.clock import format_clock
 from roadroute.errors import InputError
@@ -24,7 +24,7 @@ _PATH = re.compile(r"^([/~.]|[a-z]:)|\\|://|/\.\.", re.IGNORECASE)  # Biel/Bienn
 
 
 @dataclass(frozen=True)
-class Terms:
+class Launch:
     """The only source of paths: a request can choose among these, and name none."""
 
     folder: Path
@@ -40,7 +40,7 @@ class Terms:
     def book(self) -> Path:
         return Path(self.options.get("address_book") or self.folder / "address-book.csv").expanduser()
 
-    def placed(self, step: Step, name: str) -> Step:
+    def placed(self, step: DayStep, name: str) -> DayStep:
         name = name.strip()
         if name == step.place:
             return step
@@ -53,7 +53,7 @@ class Terms:
             )
         return step.but(place=name, map_file=self.map_file if name == self.place else None, found=None)
 
-    def streets(self, step: Step) -> StreetMap:
+    def streets(self, step: DayStep) -> StreetMap:
         if step.place is None:
             raise InputError("Name the place first.")
         file = DEMO_MAP if step.place == DEMO else step.map_file
@@ -61,7 +61,7 @@ class Terms:
         streets.name = step.place
         return streets
 
-    def settings(self, step: Step) -> Settings:
+    def settings(self, step: DayStep) -> Settings:
         values = {name: v for name, v in self.options.items() if name not in ChangeSettings.model_fields}
         values |= DAY_FLAGS | {"model": "auto"}
         if step.place == DEMO:

@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 
 from roadroute.addresses.book.writing import remember
 from roadroute.app import days
-from roadroute.app.days import Day, Found, Outcome, Routes, Upload
+from roadroute.app.days import Day, Found, Routes, SearchOutcome, Upload
 from roadroute.app.editing import moved, relisted, unproven
-from roadroute.app.launch import Terms
-from roadroute.app.prepared import Prepared, orders_of
-from roadroute.app.schemas import Locks, Rules, Solving
+from roadroute.app.launch import Launch
+from roadroute.app.prepared import PreparedDay, orders_of
+from roadroute.app.schemas import Locks, Rules, SearchProgress
 from roadroute.app.uploads import Read, label_of, read_upload
 from roadroute.app.worker import Worker, plan_day
 from roadroute.errors import InputError, RoadrouteError
@@ -35,16 +35,16 @@ class Conflict(InputError):
     """The day is not as the request supposes."""
 
 
-class Desk:
+class OpenDay:
     """Hold `opened` or `changing` around every use but `progress` and `stop`."""
 
-    def __init__(self, path: Path, terms: Terms) -> None:
-        self.path, self.terms, self.day = path, terms, Day()
+    def __init__(self, path: Path, launch: Launch) -> None:
+        self.path, self.launch, self.day = path, launch, Day()
         self._outcome = path.with_suffix(".outcome")
         self._lock = threading.RLock()
         self._stamp: object = None
         self._memo: dict[str, tuple[object, Any]] = {}
-        self._solving, self._began = Solving(), 0.0
+        self._solving, self._began = SearchProgress(), 0.0
         self._worker: Worker | None = None
         self._watcher: threading.Thread | None = None
 
@@ -65,7 +65,7 @@ class Desk:
                 raise Conflict("The day is being planned. Stop that first.")
             if revision != self.day.revision:
                 raise Conflict("The day has been changed elsewhere, perhaps in another tab.")
-            self._solving = Solving()
+            self._solving = SearchProgress()
             yield
 
     def glance(self) -> None:
@@ -89,7 +89,7 @@ class Desk:
             self._memo.clear()
         if self._outcome.exists():
             with suppress(ValueError):
-                outcome = Outcome.model_validate_json(self._outcome.read_bytes())
+                outcome = SearchOutcome.model_validate_json(self._outcome.read_bytes())
                 if outcome.revision == self.day.revision:
                     self.keep(self.day.then(self.day.step.but(routes=outcome.routes)))
             self._outcome.unlink(missing_ok=True)
@@ -111,17 +111,17 @@ class Desk:
         return made
 
     def settings(self) -> Settings:
-        return self.terms.settings(self.day.step)
+        return self.launch.settings(self.day.step)
 
     def streets(self) -> StreetMap:
         step = self.day.step
-        return self._once("streets", (step.place, step.map_file), lambda: self.terms.streets(step))
+        return self._once("streets", (step.place, step.map_file), lambda: self.launch.streets(step))
 
     def read(self, day: Day | None = None) -> Read:
         day = day or self.day
         if day.step.upload is None:
             raise InputError("Give the stops first.")
-        upload, settings = day.uploads[day.step.upload], self.terms.settings(day.step)
+        upload, settings = day.uploads[day.step.upload], self.launch.settings(day.step)
         key = upload, settings.columns, settings.sheet, settings.encoding, settings.date, settings.minimize
         by_shifts = day.step.by_shifts
         hours = settings.date and (settings.depart, settings.return_by, settings.vehicles, by_shifts)
@@ -129,7 +129,7 @@ class Desk:
 
     def request(self, day: Day | None = None) -> Request:
         day = day or self.day
-        read, settings = self.read(day), self.terms.settings(day.step)
+        read, settings = self.read(day), self.launch.settings(day.step)
         if read.state.error:
             raise InputError(read.state.error)
         return self._once("request", (read, settings), lambda: make_request(read.listed, settings))
@@ -146,12 +146,12 @@ class Desk:
             found[number - 1] = Found(check="ok", location=at, candidates=found[number - 1].candidates)
         return found
 
-    def prepared(self) -> Prepared:
+    def prepared(self) -> PreparedDay:
         request, found, streets = self.request(), self.found(), self.streets()
         return self._once(
             "prepared",
             (request, found, streets),
-            lambda: Prepared(streets, request, self.read().listed, found, self.hear),
+            lambda: PreparedDay(streets, request, self.read().listed, found, self.hear),
         )
 
     def plan(self, routes: Routes | None = None) -> Plan:
@@ -176,7 +176,7 @@ class Desk:
         self.keep(day.model_copy(update={"step": relisted(day.step, old, self.read(day).listed.stops)}))
 
     def set_place(self, name: str) -> None:
-        if (step := self.terms.placed(self.day.step, name)) != self.day.step:
+        if (step := self.launch.placed(self.day.step, name)) != self.day.step:
             self.keep(self.day.then(unproven(step).but(pins={})))
 
     def locate(self) -> None:
@@ -200,14 +200,14 @@ class Desk:
             raise InputError(f"{stop.title} cannot be put there: {objection}.")
         alike = [number]
         if stop.address:
-            remember(self.terms.book, [(stop.address, lat, lon)])
+            remember(self.launch.book, [(stop.address, lat, lon)])
             alike += [n for n, s in enumerate(stops, 1) if s.address == stop.address and s.lat is None]
         self.keep(self.day.then(unproven(step).but(pins=step.pins | dict.fromkeys(alike, (lat, lon)))))
 
     def set_rules(self, rules: Rules) -> None:
         given = self.day.step.rules | rules.model_dump(exclude_unset=True)
         step = self.day.step.but(rules={name: v for name, v in given.items() if v is not None and v != ""})
-        old, new = self.settings(), self.terms.settings(step)
+        old, new = self.settings(), self.launch.settings(step)
         if old == new:
             return
         if old.model_copy(update={name: getattr(new, name) for name in _IDLE_RULES}) != new:
@@ -260,7 +260,7 @@ class Desk:
         job = prepared.job(self.plan() if step.routes else None, step.locks)
         networks = prepared.networks()
         worker = Worker(plan_day, prepared.covering, job, prepared.number, self.day.revision, self._outcome)
-        self._solving, self._began = Solving(running=True, message="Starting"), time.monotonic()
+        self._solving, self._began = SearchProgress(running=True, message="Starting"), time.monotonic()
         self._worker, self._watcher = worker, threading.Thread(target=self._watch, args=[worker], daemon=True)
         self._watcher.start()
         # Meanwhile, so that the plan can be shown as soon as the search ends.
@@ -285,7 +285,7 @@ class Desk:
         now.bound = now.bound if news.bound is None else float(news.bound)
         now.gap = relative_gap(now.cost, now.bound) if now.cost is not None and now.bound else None
 
-    def progress(self) -> Solving:
+    def progress(self) -> SearchProgress:
         now = self._solving
         elapsed_s = time.monotonic() - self._began if now.running else now.elapsed_s
         return now.model_copy(update={"elapsed_s": elapsed_s, "revision": self.day.revision})

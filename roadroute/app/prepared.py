@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from roadroute.app.days import RELOAD, Found, Routes, Search
+from roadroute.app.days import RELOAD, Found, Routes, SearchClaims
 from roadroute.app.schemas import Locks
 from roadroute.errors import RoadrouteError
 from roadroute.geo.location import Location
@@ -18,7 +18,7 @@ from roadroute.planning.pipeline import cover, with_streets
 from roadroute.planning.placing import Job, job_of
 from roadroute.planning.plan import Plan
 from roadroute.planning.replanning.history import with_history
-from roadroute.planning.requests.earlier import Call, Earlier, EarlierRoute
+from roadroute.planning.requests.earlier import Earlier, EarlierCall, EarlierRoute
 from roadroute.planning.requests.request import Request
 from roadroute.progress import Listener
 from roadroute.report.summary import missed
@@ -44,7 +44,7 @@ class Numbers:
         return Numbers, self._given
 
 
-class Prepared:
+class PreparedDay:
     def __init__(
         self,
         streets: StreetMap,
@@ -78,14 +78,14 @@ class Prepared:
     def _earlier(self, plan: Plan, locks: Locks) -> Earlier:
         routes, locked = [], {}
         for route in plan.routes:
-            calls, trip = list[Call](), 0
+            calls, trip = list[EarlierCall](), 0
             for visit in route.calls:
                 trip += visit.role == "reload"
                 if visit.role == "stop":
                     if keep := locks.stops.get(self.number(visit.stop)):
                         locked[route.name, len(calls)] = keep
                     stop = replace(visit.stop, lat=visit.lat, lon=visit.lon)
-                    calls.append(Call(stop, trip, visit.arrive_s, visit.start_s, visit.leave_s))
+                    calls.append(EarlierCall(stop, trip, visit.arrive_s, visit.start_s, visit.leave_s))
             pauses = tuple(b.start_s for b in route.breaks), tuple(r.leave_s for r in route.reloads)
             routes.append(EarlierRoute(route.name, tuple(calls), route.depart_s, route.finish_s, *pauses))
         vehicles = {r.name: locks.vehicles[r.vehicle] for r in plan.routes if r.vehicle in locks.vehicles}
@@ -170,7 +170,7 @@ def routes_of(plan: Plan, number: Numbers) -> Routes:
     """What is kept of a search's plan. A proof or bound under locks is not: they can be lifted."""
     if plan.solving.changes and plan.solving.changes.constrained:
         plan = replace(plan, status="feasible", bound=None, gap=None)
-    search = Search(
+    search = SearchClaims(
         status=plan.status,
         model=plan.model,
         solver=plan.solver,

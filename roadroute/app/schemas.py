@@ -231,7 +231,7 @@ class PlanState(BaseModel):
     map: dict[str, Any] = Field(description="For the map's setRoutes.")
 
 
-class Solving(BaseModel):
+class SearchProgress(BaseModel):
     running: bool = False
     message: str = Field(default="", description="The step under way, in locating too.")
     cost: float | None = None
@@ -259,7 +259,7 @@ class DayState(BaseModel):
     plan: PlanState | None
     plan_error: str | None = Field(description="Why the plan that is kept cannot be shown.")
     can_undo: bool
-    solving: Solving
+    solving: SearchProgress
 
 
 class DaySummary(BaseModel):

@@ -18,7 +18,7 @@ from starlette.exceptions import HTTPException
 
 from roadroute import __version__
 from roadroute.app import endpoints, vroom
-from roadroute.app.day_folder import Office
+from roadroute.app.day_folder import DayFolder
 from roadroute.app.days import Missing
 from roadroute.app.guard import Guard
 from roadroute.app.open_day import Conflict
@@ -30,11 +30,11 @@ _HERE = Path(__file__).parent
 _STATUS: dict[type, int] = {Missing: 404, Conflict: 409, ServiceError: 502}
 
 
-def make_app(office: Office) -> FastAPI:
+def make_app(day_folder: DayFolder) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         yield
-        await run_in_threadpool(office.close)
+        await run_in_threadpool(day_folder.close)
 
     app = FastAPI(
         title="roadroute",
@@ -44,7 +44,7 @@ def make_app(office: Office) -> FastAPI:
         redoc_url=None,
         lifespan=lifespan,
     )
-    app.state.office = office
+    app.state.day_folder = day_folder
     app.add_middleware(Guard)
     for kind in (RoadrouteError, HTTPException, RequestValidationError):
         app.add_exception_handler(kind, _refusal)
@@ -86,8 +86,8 @@ def listen(port: int) -> socket.socket:
         raise InputError(f"Port {port} cannot be used: {cause}. Choose another with --port.") from None
 
 
-def serve(office: Office, listener: socket.socket) -> None:
+def serve(day_folder: DayFolder, listener: socket.socket) -> None:
     config = uvicorn.Config(
-        make_app(office), log_level="warning", ws="none", proxy_headers=False, timeout_graceful_shutdown=3
+        make_app(day_folder), log_level="warning", ws="none", proxy_headers=False, timeout_graceful_shutdown=3
     )
     uvicorn.Server(config).run([listener])

@@ -6,8 +6,8 @@ from typing import Any, get_args
 
 from roadroute.app.days import Found
 from roadroute.app.launch import shown_rules
-from roadroute.app.open_day import Desk
-from roadroute.app.prepared import Prepared
+from roadroute.app.open_day import OpenDay
+from roadroute.app.prepared import PreparedDay
 from roadroute.app.schemas import (
     BrokenRule,
     CandidateState,
@@ -28,54 +28,54 @@ from roadroute.report.summary import missed
 from roadroute.stops.stop import Stop
 
 
-def day_state(desk: Desk) -> DayState:
-    day, step = desk.day, desk.day.step
+def day_state(open_day: OpenDay) -> DayState:
+    day, step = open_day.day, open_day.day.step
     listed, stops, found, depots = None, tuple[Stop, ...](), list[Found](), 0
     if step.upload is not None:
-        read = desk.read()
-        listed, stops, depots = read.state, read.listed.stops, int(desk.settings().depot is None)
+        read = open_day.read()
+        listed, stops, depots = read.state, read.listed.stops, int(open_day.settings().depot is None)
         with suppress(InputError):  # it is told on planning
-            request = desk.request()
+            request = open_day.request()
             listed = listed.model_copy(update={"columns": dict(request.columns)})
             depots = len(stops) - len(request.stops)
         with suppress(InputError):
-            found = desk.found()
+            found = open_day.found()
     plan, plan_error = None, None
     if step.routes is not None:
         try:
-            plan = _plan(desk.plan(), desk.prepared())
+            plan = _plan(open_day.plan(), open_day.prepared())
         except RoadrouteError as error:
             plan_error = str(error)
     doubts = sorted((get_args(Check).index(f.check), n) for n, f in enumerate(found, 1) if f.check != "ok")
     return DayState(
-        id=desk.path.stem,
+        id=open_day.path.stem,
         revision=day.revision,
         title=day.title,
         place=step.place,
-        places=desk.terms.places,
+        places=open_day.launch.places,
         listed=listed,
         located=bool(found),
         stops=[_stop(n, s, n <= depots, found[n - 1] if found else None) for n, s in enumerate(stops, 1)],
         doubts=[number for _, number in doubts],
-        rules=shown_rules(desk.settings()),
+        rules=shown_rules(open_day.settings()),
         locks=step.locks,
         plan=plan,
         plan_error=plan_error,
         can_undo=bool(day.earlier),
-        solving=desk.progress(),
+        solving=open_day.progress(),
     )
 
 
-def ground(desk: Desk) -> dict[str, Any]:
-    locations = [f.location for f in desk.found() if f.location and f.check != "off the map"]
+def ground(open_day: OpenDay) -> dict[str, Any]:
+    locations = [f.location for f in open_day.found() if f.location and f.check != "off the map"]
     points = [(at.lon, at.lat) for at in locations]
     with suppress(InputError):  # a plan's ground reaches wherever it drives
-        return ground_data(desk.plan().presentation.backdrop, points)
+        return ground_data(open_day.plan().presentation.backdrop, points)
     if not points:
         return ground_data((), points)
-    settings = desk.settings()
-    area = desk.streets().covering(locations, settings, desk.hear)
-    return ground_data(Backdrop.around(area, area.network(settings, desk.hear), settings, points), points)
+    settings = open_day.settings()
+    area = open_day.streets().covering(locations, settings, open_day.hear)
+    return ground_data(Backdrop.around(area, area.network(settings, open_day.hear), settings, points), points)
 
 
 def _stop(number: int, stop: Stop, depot: bool, found: Found | None) -> StopState:
@@ -95,7 +95,7 @@ def _stop(number: int, stop: Stop, depot: bool, found: Found | None) -> StopStat
     )
 
 
-def _plan(plan: Plan, prepared: Prepared) -> PlanState:
+def _plan(plan: Plan, prepared: PreparedDay) -> PlanState:
     number, fleet = prepared.number, prepared.request.vehicles
     routes = [RouteState(vehicle=n, name=vehicle.name) for n, vehicle in enumerate(fleet, 1)]
     for route in plan.routes:

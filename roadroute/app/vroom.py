@@ -7,8 +7,8 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field, ValidationError
 from starlette.exceptions import HTTPException
 
-from roadroute.app.days import Step
-from roadroute.app.launch import Terms
+from roadroute.app.days import DayStep
+from roadroute.app.launch import Launch
 from roadroute.app.worker import Worker, answer_vroom
 from roadroute.errors import InputError, RoadrouteError
 from roadroute.settings import Settings, validate
@@ -37,7 +37,7 @@ async def vroom(request: Request) -> Response:
     openrouteservice's clients send the same to /optimization.
     """
     try:
-        worker = await run_in_threadpool(_started, await request.body(), request.app.state.office.terms)
+        worker = await run_in_threadpool(_started, await request.body(), request.app.state.day_folder.launch)
         try:
             answer, status = await run_in_threadpool(worker.result), 200
         finally:
@@ -50,7 +50,7 @@ async def vroom(request: Request) -> Response:
     return Response(json.dumps(answer, allow_nan=False), status, media_type="application/json")
 
 
-def _started(body: bytes, terms: Terms) -> Worker:
+def _started(body: bytes, launch: Launch) -> Worker:
     given, notes = parse_request(body)
     try:
         options = _Options.model_validate((given.get("options") or {}) if isinstance(given, dict) else {})
@@ -59,6 +59,6 @@ def _started(body: bytes, terms: Terms) -> Worker:
     geometry, check = bool(options.geometry), bool(options.check)
     check_limits(given, check=check)  # before a process is started for it
     limit = {} if options.limit is None else {"time_limit": max(options.limit, _LEAST_S)}
-    settings = validate(Settings, {**terms.options, **limit})
-    streets = terms.streets(Step(place=terms.place, map_file=terms.map_file)) if terms.place else None
+    settings = validate(Settings, {**launch.options, **limit})
+    streets = launch.streets(DayStep(place=launch.place, map_file=launch.map_file)) if launch.place else None
     return Worker(answer_vroom, given, streets, settings, geometry, check, notes)

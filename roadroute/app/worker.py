@@ -68,7 +68,7 @@ class Worker:
                 self._process.terminate()
 
 
-class Line:
+class WorkerPipe:
     """The worker's end. A word from the server, or its death, ends the search as Ctrl-C would."""
 
     def __init__(self, pipe: Any) -> None:
@@ -101,7 +101,7 @@ def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to pass on
     with suppress(EOFError, OSError):
         job = pipe.recv_bytes()
-        line = Line(pipe)
+        line = WorkerPipe(pipe)
         task, arguments = pickle.loads(job)
         try:
             with announcing_compilation(line.send):
@@ -113,18 +113,20 @@ def _serve(pipe: Any) -> None:
             raise
 
 
-def plan_day(line: Line, streets: StreetMap, job: Job, number: Numbers, revision: int, path: Path) -> None:
+def plan_day(
+    line: WorkerPipe, streets: StreetMap, job: Job, number: Numbers, revision: int, path: Path
+) -> None:
     def solve(networks: Networks, jobs: Sequence[Job]) -> list[Plan]:
         return [plan_on(networks, jobs[0], line.send, line.starting)]
 
     ((plan, _),) = plan_in_hours(streets, [job], solve, line.send)
     if plan.solving.interrupted and not plan.routes:
         raise SolverError(_EARLY)
-    days.write(path, days.Outcome(revision=revision, routes=routes_of(plan, number)))
+    days.write(path, days.SearchOutcome(revision=revision, routes=routes_of(plan, number)))
 
 
 def answer_vroom(
-    _: Line,
+    _: WorkerPipe,
     request: object,
     streets: StreetMap | None,
     settings: Settings,

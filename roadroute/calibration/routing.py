@@ -17,17 +17,17 @@ QUICKEST, SHORTEST = 0, 1
 _BATCH = 150  # trips; the table of legs grows with its square, and a path may turn round at any stop
 
 
-class Ways(NamedTuple):
+class TripWays(NamedTuple):
     """Indexed by trip, and then by `QUICKEST` or `SHORTEST`."""
 
     causes: Floats
     length_m: Floats
 
-    def driven(self, trips: Sequence[Trip]) -> "Ways":
+    def driven(self, trips: Sequence[Trip]) -> "TripWays":
         """For each trip the one way that is nearest to its length, or the quickest if that is not known."""
         metres = np.array([trip.metres or self.length_m[at, QUICKEST] for at, trip in enumerate(trips)])
         chosen = np.arange(len(trips)), np.abs(self.length_m - metres[:, None]).argmin(axis=1)
-        return Ways(self.causes[chosen], self.length_m[chosen])
+        return TripWays(self.causes[chosen], self.length_m[chosen])
 
 
 def on_the_map(network: Network, trips: Sequence[Trip], settings: Settings) -> list[Trip]:
@@ -43,7 +43,7 @@ def on_the_map(network: Network, trips: Sequence[Trip], settings: Settings) -> l
     return kept
 
 
-def find_ways(network: Network, trips: Sequence[Trip], settings: Settings) -> Ways:
+def find_ways(network: Network, trips: Sequence[Trip], settings: Settings) -> TripWays:
     """The settings must ask for typical traffic."""
     causes, length_m = [], []
     for first in range(0, len(trips), _BATCH):
@@ -55,4 +55,4 @@ def find_ways(network: Network, trips: Sequence[Trip], settings: Settings) -> Wa
         paths = [path for both in zip(quickest, shortest, strict=True) for path in both]
         causes.append(roads.causes(paths).reshape(len(batch), 2, -1))
         length_m.append(np.reshape([roads.length_m[path].sum() for path in paths], (-1, 2)))
-    return Ways(np.concatenate(causes), np.concatenate(length_m))
+    return TripWays(np.concatenate(causes), np.concatenate(length_m))

@@ -16,7 +16,7 @@ from rich.text import Text
 from roadroute.cli.status import figure
 from roadroute.files import FilePath, check_outputs, write_together
 from roadroute.report.summary import LICENCE
-from roadroute.steiner.compare import Comparison, Row
+from roadroute.steiner.compare import Comparison, ModelRow
 
 FORMATS = (".json", ".csv", ".png", ".svg", ".pdf")
 _UNPUBLISHABLE = "That licence also forbids publishing timings."
@@ -72,7 +72,7 @@ def _verdict(comparison: Comparison) -> str:
     return f"{name} is {figure(comparison.optimum, 2)} ({comparison.goal})."
 
 
-def _cell(row: Row, column: str) -> str:
+def _cell(row: ModelRow, column: str) -> str:
     value = getattr(row, column)
     return "-" if value is None else _COLUMNS[column][1](value)
 
@@ -94,7 +94,7 @@ def _width(comparison: Comparison, shown: list[str], console: Console) -> int:
 
 def _csv(comparison: Comparison) -> bytes:
     text = io.StringIO()
-    csv.writer(text).writerows([[field.name for field in fields(Row)], *map(astuple, comparison.rows)])
+    csv.writer(text).writerows([[field.name for field in fields(ModelRow)], *map(astuple, comparison.rows)])
     return text.getvalue().encode()
 
 

@@ -9,7 +9,7 @@ from roadroute.cli.invocation import Invocation, print_json, read_flags
 from roadroute.cli.status import showing_progress
 from roadroute.cli.streams import echo
 from roadroute.files import check_outputs, write_together
-from roadroute.instances import Instance, read_instance
+from roadroute.instances import InstanceFile, read_instance
 from roadroute.instances.overrides import overridden
 from roadroute.report.summary import LICENCE, describe_size
 from roadroute.settings.tour import TourSettings
@@ -20,7 +20,7 @@ from roadroute.steiner.result import Result
 from roadroute.steiner.run import Run
 
 
-def instance_problem(file: str, call: Invocation) -> tuple[Instance, Problem]:
+def instance_problem(file: str, call: Invocation) -> tuple[InstanceFile, Problem]:
     """Only flags override the file: a settings file's limits are meant for real streets."""
     instance = read_instance(Path(file))
     flagged = {name: getattr(call.settings, name) for name in call.flagged & TourSettings.model_fields.keys()}
@@ -44,7 +44,7 @@ def run_solve(file: str, flags: dict[str, Any]) -> None:
         echo(line)
 
 
-def _summary(instance: Instance, problem: Problem, result: Result, answer: dict[str, Any]) -> list[str]:
+def _summary(instance: InstanceFile, problem: Problem, result: Result, answer: dict[str, Any]) -> list[str]:
     lines = []
     for route, done in zip(answer["routes"], result.replays, strict=True):
         heading = f"Vehicle {route['vehicle']}" if problem.vehicles else "Walk"

@@ -1,6 +1,6 @@
 """Benchmark files as problems, under the conventions of their published values."""
 
-from roadroute.instances.instance import Instance
+from roadroute.instances.instance import InstanceFile
 from roadroute.instances.reading import read_instance
 
-__all__ = ["Instance", "read_instance"]
+__all__ = ["InstanceFile", "read_instance"]

@@ -14,7 +14,7 @@ Reading = tuple[Problem, tuple[str, ...]]  # with its warnings
 
 
 @dataclass(frozen=True, eq=False)
-class Instance:
+class InstanceFile:
     """A problem read from a file.
 
     Attributes

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from roadroute.errors import InputError
-from roadroute.instances.instance import Instance, identical_vehicles
+from roadroute.instances.instance import InstanceFile, identical_vehicles
 from roadroute.settings.tour import TourSettings
 from roadroute.steiner.problem import ANYWHERE, Problem
 
 
-def overridden(instance: Instance, given: TourSettings) -> Problem:
+def overridden(instance: InstanceFile, given: TourSettings) -> Problem:
     problem = _with_ends(instance, given)
     if given.budget is not None:
         if given.budget.measure is not None:
@@ -37,7 +37,7 @@ def overridden(instance: Instance, given: TourSettings) -> Problem:
     return replace(problem, vehicles=tuple(fleet))
 
 
-def _with_ends(instance: Instance, given: TourSettings) -> Problem:
+def _with_ends(instance: InstanceFile, given: TourSettings) -> Problem:
     problem = instance.problem
     if given.end is None:
         return problem

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from roadroute.errors import InputError
 from roadroute.instances.document import Document, is_keyword
-from roadroute.instances.instance import Instance
+from roadroute.instances.instance import InstanceFile
 from roadroute.instances.lines import Line, excerpt, read_lines
 from roadroute.instances.tsplib import read_tsplib
 from roadroute.instances.windows import is_li_lim, is_solomon, read_li_lim, read_solomon, read_tsptw
 
 
-def read_instance(path: str | os.PathLike[str]) -> Instance:
+def read_instance(path: str | os.PathLike[str]) -> InstanceFile:
     """Read a TSPLIB, Steiner TSP, OPLib, VRPLIB, TSPTW, Solomon or Li and Lim file.
 
     Parameters
@@ -31,7 +31,7 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
         raise InputError(f"{file}: {error}") from None
 
 
-def _parse(name: str, lines: list[Line]) -> Instance:
+def _parse(name: str, lines: list[Line]) -> InstanceFile:
     if not lines:
         raise InputError("the file is empty")
     if is_solomon(lines):

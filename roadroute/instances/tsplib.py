@@ -9,7 +9,7 @@ from roadroute.instances.document import Document
 from roadroute.instances.instance import (
     MAX_NODES,
     MAX_STOPS,
-    Instance,
+    InstanceFile,
     Reading,
     edge_graph,
     identical_vehicles,
@@ -21,12 +21,12 @@ from roadroute.instances.weights import read_weights
 from roadroute.steiner.problem import Customer, Graph, Problem
 
 
-def read_tsplib(name: str, document: Document) -> Instance:
+def read_tsplib(name: str, document: Document) -> InstanceFile:
     kind = document.choice("TYPE", _READERS)
     problem, warnings = _READERS[kind](document)
     document.refuse_unused(kind)
     given = document.value("NAME").text if "NAME" in document else ""
-    return Instance(given or name, problem, range(1, problem.graph.size + 1), warnings)
+    return InstanceFile(given or name, problem, range(1, problem.graph.size + 1), warnings)
 
 
 def _complete_graph(document: Document) -> Graph:

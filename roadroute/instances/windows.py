@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from roadroute.arrays import Floats
-from roadroute.instances.instance import MAX_STOPS, Instance, identical_vehicles, matrix_graph, node_label
+from roadroute.instances.instance import MAX_STOPS, InstanceFile, identical_vehicles, matrix_graph, node_label
 from roadroute.instances.lines import Line, Stream
 from roadroute.instances.weights import cut_to_tenths
 from roadroute.steiner.problem import Customer, Problem
@@ -18,7 +18,7 @@ _LI_LIM_COLUMNS = (*_SOLOMON_COLUMNS, "pickup", "delivery")
 _LI_LIM_FLEET = (*_SOLOMON_FLEET, "speed")
 
 
-def read_tsptw(name: str, lines: list[Line]) -> Instance:
+def read_tsptw(name: str, lines: list[Line]) -> InstanceFile:
     """The size, a matrix of times that are also the costs, then a window for each node."""
     heading = lines[0]
     size = heading.whole(heading.fields("the number of nodes")[0], "the number of nodes", 1, MAX_STOPS + 1)
@@ -38,28 +38,28 @@ def read_tsptw(name: str, lines: list[Line]) -> Instance:
     problem = Problem(
         matrix_graph(matrix), 0, 0, customers, return_by - depart, show_time=lambda time: f"{time + depart:g}"
     )
-    return Instance(name, problem, range(size))
+    return InstanceFile(name, problem, range(size))
 
 
 def is_solomon(lines: list[Line]) -> bool:
     return any(line.text.upper() == "VEHICLE" for line in lines[:5])
 
 
-def read_solomon(name: str, lines: list[Line]) -> Instance:
+def read_solomon(name: str, lines: list[Line]) -> InstanceFile:
     """A name, the size and capacity of the fleet, then a row for the depot and each customer."""
     title = next(at for at, line in enumerate(lines) if line.text.upper() == "VEHICLE")
     data = [line for line in lines[title:] if not line.text.upper().startswith(("VEHICLE", "NUMBER", "CUST"))]
     problem = _fleet(data or lines[-1:], _SOLOMON_FLEET, _SOLOMON_COLUMNS, cut_to_tenths)
     for line, customer in zip(data[2:], problem.customers, strict=True):
         line.amount(customer.demand, "a demand")
-    return Instance(lines[title - 1].text if title else name, problem, range(problem.graph.size))
+    return InstanceFile(lines[title - 1].text if title else name, problem, range(problem.graph.size))
 
 
 def is_li_lim(lines: list[Line]) -> bool:
     return lines[0].text[0].isdecimal() and len(lines[0].text.split()) == len(_LI_LIM_FLEET)
 
 
-def read_li_lim(name: str, lines: list[Line]) -> Instance:
+def read_li_lim(name: str, lines: list[Line]) -> InstanceFile:
     """Solomon's rows without headings, each with the other end of its shipment."""
     problem = _fleet(lines, _LI_LIM_FLEET, _LI_LIM_COLUMNS, lambda points: cdist(points, points))
     if lines[0].numbers()[2] not in (0, 1):  # the published files have either, and mean 1
@@ -76,7 +76,7 @@ def read_li_lim(name: str, lines: list[Line]) -> Instance:
             raise line.fault(f"the demands of a shipment are {customer.demand:g} and {partner[3]:g}")
         demand = line.amount(customer.demand, "a pickup's demand") if delivery else 0.0
         customers.append(replace(customer, demand=demand, deliver_to=delivery - 1 if delivery else None))
-    return Instance(name, replace(problem, customers=tuple(customers)), range(len(rows)))
+    return InstanceFile(name, replace(problem, customers=tuple(customers)), range(len(rows)))
 
 
 def _fleet(

@@ -21,7 +21,7 @@ SHOW_COST: dict[Measure, Callable[[float], str]] = {
 }
 
 
-def rates(measure: Measure, costs: Settings | vehicles.Vehicle) -> tuple[float, float]:
+def rates(measure: Measure, costs: Settings | vehicles.RosterVehicle) -> tuple[float, float]:
     """The cost of a metre and of a second."""
     money = (costs.cost_per_km / 1000, costs.cost_per_hour / 3600)
     return {"distance": (1.0, 0.0), "time": (0.0, 1.0), "money": money}[measure]
@@ -95,7 +95,7 @@ def _customer(request: Request, index: int, profiles: Sequence[Sequence[int]], t
 
 
 def _vehicle(
-    request: Request, given: vehicles.Vehicle, profile: int, profiles: Sequence[Sequence[int]]
+    request: Request, given: vehicles.RosterVehicle, profile: int, profiles: Sequence[Sequence[int]]
 ) -> Vehicle:
     origin_s, nodes = request.origin_s, profiles[profile]
     per_m, per_s = rates(request.measure, given) if request.day_rules else (1.0, 0.0)

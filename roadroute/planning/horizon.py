@@ -14,7 +14,7 @@ import numpy as np
 from roadroute.clock import HOUR_S
 from roadroute.geo.sphere import distance_m
 from roadroute.loading import StreetMap
-from roadroute.planning.networks import Hours, Networks, Rules, load_networks, rules_of
+from roadroute.planning.networks import Hours, Networks, RoadRules, load_networks, rules_of
 from roadroute.planning.placing import Job
 from roadroute.planning.plan import Plan
 from roadroute.progress import Listener, Progress
@@ -52,7 +52,7 @@ def plan_in_hours(
     pending = {number: first_hours(job) for number, job in enumerate(jobs)}
     limit_s, spent_s = jobs[0].request.settings.time_limit, [0.0] * len(jobs)
 
-    def rules(number: int, hours: Hours) -> tuple[Rules, ...]:
+    def rules(number: int, hours: Hours) -> tuple[RoadRules, ...]:
         return rules_of(streets, jobs[number].request, hours, listener)
 
     def differ(number: int, hours: Hours, longer: Hours) -> bool:

@@ -11,7 +11,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from roadroute.steiner.audit import Audit
-from roadroute.steiner.outcome import RELOAD, Route
+from roadroute.steiner.outcome import RELOAD, GraphRoute
 from roadroute.steiner.paths.legs import Legs
 from roadroute.steiner.problem import ANYWHERE, Problem, Vehicle, tolerance
 from roadroute.steiner.result import Result
@@ -42,7 +42,7 @@ def input_order(problem: Problem, result: Result) -> InputOrder | None:
     return None if cheaper and not listed.late and problem.rules & _BREAKABLE else listed
 
 
-def _as_listed(route: Route) -> list[int]:
+def _as_listed(route: GraphRoute) -> list[int]:
     trips = groupby((visit.customer for visit in route.visits), lambda index: index == RELOAD)
     return [index for _, trip in trips for index in sorted(trip)]
 
@@ -57,7 +57,7 @@ def _nodes(problem: Problem, vehicle: Vehicle, order: Sequence[int]) -> list[int
 def _audited(problem: Problem, orders: dict[int, list[int]]) -> InputOrder | None:
     unlimited = {"return_by": math.inf, "max_distance": math.inf, "max_duty": math.inf}
     fleet = tuple(replace(vehicle, **unlimited) for vehicle in problem.vehicles)  # type: ignore[arg-type]
-    days, violations = Audit(replace(problem, vehicles=fleet, balance=None), hurry=False)(orders)
+    days, violations = Audit(replace(problem, vehicles=fleet, balance=None), quickest_too=False)(orders)
     if any(each.rule in _UNDRIVABLE for each in violations):
         return None
     return InputOrder(sum(day.cost for day in days), sum(s.late > 0 for day in days for s in day.services))

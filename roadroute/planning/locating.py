@@ -6,7 +6,7 @@ from roadroute.addresses.matching import Match
 from roadroute.loading import StreetMap
 from roadroute.planning.requests.request import check_count
 from roadroute.progress import Listener
-from roadroute.report.located import Candidate, Check, Finding
+from roadroute.report.located import Check, Finding, ListedCandidate
 from roadroute.settings import Settings
 from roadroute.stops.stop import StopList
 
@@ -21,7 +21,7 @@ def locate_list(
     for order, (stop, match) in enumerate(zip(listed.stops, matches, strict=True), 1):
         check, reason = _verdict(match, streets, settings, listener)
         corrected = stop.row in (listed.corrected or ())
-        others = [Candidate(other.label, other.lat, other.lon, other.doubt) for other in match.others]
+        others = [ListedCandidate(other.label, other.lat, other.lon, other.doubt) for other in match.others]
         findings.append(Finding(stop, order, check, reason, match.location, others, corrected))
     return findings
 

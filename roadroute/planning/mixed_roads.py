@@ -15,7 +15,7 @@ from roadroute.streets.roads import Roads
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class RoadsPart:
     """A job's points on the network of some of its vehicles."""
 
     profile: Profile
@@ -32,7 +32,7 @@ class Part:
 class MixedRoads:
     """Stands in for a `Roads`. Each part holds some of the points, and an isolated node for each other."""
 
-    def __init__(self, parts: Sequence[Part], points: int) -> None:
+    def __init__(self, parts: Sequence[RoadsPart], points: int) -> None:
         self._parts = [part.roads for part in parts]
         self._first_nodes = [0, *accumulate(part.graph(0, 0).size for part in self._parts)]
         self._first_arcs = [0, *accumulate(len(part.length_m) for part in self._parts)]

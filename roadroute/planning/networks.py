@@ -15,7 +15,7 @@ Hours = tuple[Period, ...]  # of each vehicle
 _SPARE_NETWORKS, _MOST_SEARCHES = 3, 900
 
 
-class Rules(NamedTuple):
+class RoadRules(NamedTuple):
     """Vehicles that agree in these share a network."""
 
     profile: Profile
@@ -30,7 +30,7 @@ class Networks:
     at_best: tuple[Network, ...]  # open at some time in them; proofs must hold on these
 
 
-def rules_of(streets: StreetMap, request: Request, hours: Hours, listener: Listener) -> tuple[Rules, ...]:
+def rules_of(streets: StreetMap, request: Request, hours: Hours, listener: Listener) -> tuple[RoadRules, ...]:
     """For each vehicle as it drives, and then for each at best. Requests that agree share their networks."""
     return tuple(rules for rules, _ in _periods(streets, request, hours, listener))
 
@@ -41,7 +41,7 @@ def load_networks(
     """Unless it is for ``proving``, no network is built that nobody drives on."""
     periods, count = _periods(streets, request, hours, listener), len(hours)
     periods = periods if proving else periods[:count] * 2
-    loaded: dict[Rules, Network] = {}
+    loaded: dict[RoadRules, Network] = {}
     for rules, period in dict(periods).items():
         # Vans of many sizes mostly meet the same few limits.
         own = streets.network(request.settings_for(rules.profile), listener, period)
@@ -53,16 +53,16 @@ def load_networks(
 
 def _periods(
     streets: StreetMap, request: Request, hours: Hours, listener: Listener
-) -> list[tuple[Rules, Period]]:
+) -> list[tuple[RoadRules, Period]]:
     """Where the vehicles' own hours would take too many networks, all get those of the whole fleet."""
     profiles, count = [vehicle.profile for vehicle in request.vehicles], len(request.profiles)
 
-    def under(periods: Hours, *, at_best: bool) -> list[tuple[Rules, Period]]:
+    def under(periods: Hours, *, at_best: bool) -> list[tuple[RoadRules, Period]]:
         own = [(p, period._replace(at_best=at_best)) for p, period in zip(profiles, periods, strict=True)]
         verdicts = {key: streets.verdicts(request.settings_for(key[0]), key[1], listener) for key in set(own)}
-        return [(Rules(profile, verdicts[profile, period]), period) for profile, period in own]
+        return [(RoadRules(profile, verdicts[profile, period]), period) for profile, period in own]
 
-    def few(*, at_best: bool) -> list[tuple[Rules, Period]]:
+    def few(*, at_best: bool) -> list[tuple[RoadRules, Period]]:
         periods = under(hours, at_best=at_best)
         if len(dict(periods)) <= max(
             2, count, min(count + _SPARE_NETWORKS, _MOST_SEARCHES // len(request.points))

@@ -10,7 +10,7 @@ from roadroute.loading import TOO_NARROW, StreetMap, open_streets
 from roadroute.planning.assemble import assemble
 from roadroute.planning.backdrop import Backdrop
 from roadroute.planning.horizon import first_hours, plan_in_hours
-from roadroute.planning.narrowing.solving import Statement, solve
+from roadroute.planning.narrowing.solving import StatedJob, solve
 from roadroute.planning.networks import Networks, load_networks
 from roadroute.planning.placing import Job, locate
 from roadroute.planning.plan import Plan
@@ -63,7 +63,7 @@ def plan_on(
     ``starting`` is handed the run, by which another thread can interrupt it.
     """
     listener(Progress("Putting the stops on the streets"))
-    stated = Statement.of(networks, job)
+    stated = StatedJob.of(networks, job)
     job, roads = stated.job, stated.roads
     request, settings = job.request, job.request.settings
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from roadroute.errors import InputError, listing
 from roadroute.geo.location import Location
 from roadroute.loading import Misplaced, StreetMap
-from roadroute.planning.mixed_roads import AnyRoads, MixedRoads, Part
+from roadroute.planning.mixed_roads import AnyRoads, MixedRoads, RoadsPart
 from roadroute.planning.requests.request import Request, Unplaced
 from roadroute.progress import Listener
 from roadroute.streets.network import Network
@@ -47,7 +47,7 @@ def put_on_streets(networks: Sequence[Network], job: Job) -> tuple[Job, AnyRoads
     return job, joined(parts, job.request)
 
 
-def parts_of(networks: Sequence[Network], job: Job) -> tuple[Job, list[Part]]:
+def parts_of(networks: Sequence[Network], job: Job) -> tuple[Job, list[RoadsPart]]:
     """The job that is left, and its points on each of the networks."""
     users: dict[tuple[object, Network], list[int]] = {}
     for number, (vehicle, network) in enumerate(zip(job.request.vehicles, networks, strict=True)):
@@ -70,11 +70,11 @@ def parts_of(networks: Sequence[Network], job: Job) -> tuple[Job, list[Part]]:
         job = _without(request, job.locations, failed)
 
 
-def joined(parts: Sequence[Part], request: Request) -> AnyRoads:
+def joined(parts: Sequence[RoadsPart], request: Request) -> AnyRoads:
     return parts[0].roads if len(parts) == 1 else MixedRoads(parts, len(request.points))
 
 
-def attach_part(network: Network, job: Job, vehicles: Sequence[int]) -> Part:
+def attach_part(network: Network, job: Job, vehicles: Sequence[int]) -> RoadsPart:
     """For these vehicles, which have one mode."""
     request, points, depots = job.request, job.request.points, len(job.request.depots)
     fleet = [request.vehicles[number] for number in vehicles]
@@ -87,7 +87,7 @@ def attach_part(network: Network, job: Job, vehicles: Sequence[int]) -> Part:
         locations, labels = [job.locations[point] for point in held], [points[point].label for point in held]
         try:
             roads = attach(network, locations, labels, request.settings_for(profile))
-            return Part(profile, tuple(vehicles), roads, held, faults)
+            return RoadsPart(profile, tuple(vehicles), roads, held, faults)
         except OffTheStreets as error:
             failed = {held[number]: fault for number, fault in error.faults.items()}
             if min(failed) < depots and one_of_several:

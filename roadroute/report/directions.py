@@ -24,7 +24,7 @@ _UNNAMED = {
 
 
 @dataclass
-class Step:
+class Instruction:
     """One instruction, and how far to go until the next."""
 
     text: str
@@ -32,7 +32,7 @@ class Step:
     distance_m: float = 0.0
 
 
-def route_directions(route: Route) -> list[list[Step]]:
+def route_directions(route: Route) -> list[list[Instruction]]:
     """The steps that lead to each of the route's visits."""
     directions = []
     before = None
@@ -43,26 +43,26 @@ def route_directions(route: Route) -> list[list[Step]]:
     return directions
 
 
-def leg_directions(leg: Leg, before: Stretch | None = None) -> list[Step]:
+def leg_directions(leg: Leg, before: Stretch | None = None) -> list[Instruction]:
     """The steps of a leg, for a driver who came to its start along ``before``."""
-    steps: list[Step] = []
+    steps: list[Instruction] = []
     exits = 0
     for stretch in leg.stretches:
         if stretch.distance_m <= 0:
             continue
         if before is None or not steps:
-            steps.append(Step(_set_off(before, stretch), stretch.name))
+            steps.append(Instruction(_set_off(before, stretch), stretch.name))
         elif stretch.roundabout:
             if before.roundabout:
                 exits += before.choices > 0
             else:
                 exits = 0
-                steps.append(Step("Enter the roundabout", stretch.name))
+                steps.append(Instruction("Enter the roundabout", stretch.name))
         elif before.roundabout:
             text = f"take the {_ordinal(exits + 1)} exit onto {_street(stretch)}"
-            steps[-1] = Step(f"At the roundabout, {text}", stretch.name, steps[-1].distance_m)
+            steps[-1] = Instruction(f"At the roundabout, {text}", stretch.name, steps[-1].distance_m)
         elif instruction := _manoeuvre(before, stretch):
-            steps.append(Step(instruction, stretch.name))
+            steps.append(Instruction(instruction, stretch.name))
         steps[-1].distance_m += stretch.distance_m
         before = stretch
     return steps

@@ -9,7 +9,7 @@ from roadroute.report import wording
 KINDS = ("drive", "wait", "service", "break", "reload")
 
 
-class Span(NamedTuple):
+class DaySpan(NamedTuple):
     """A part of the day, and the line of the sheet that it belongs or leads to."""
 
     kind: str
@@ -18,20 +18,20 @@ class Span(NamedTuple):
     visit: Visit
 
 
-def spans(route: Route) -> list[Span]:
+def spans(route: Route) -> list[DaySpan]:
     """The day from departure to finish. Whatever is not work or a break is waiting."""
     busy = []
     for visit in route.sheet:
         work = "service" if visit.role == "stop" else visit.role
         busy += [
-            Span("drive", visit.arrive_s - visit.leg_s, visit.arrive_s, visit),
-            Span(work, visit.arrive_s, visit.arrive_s + visit.setup_s, visit),
-            Span(work, visit.start_s, visit.leave_s, visit),
+            DaySpan("drive", visit.arrive_s - visit.leg_s, visit.arrive_s, visit),
+            DaySpan(work, visit.arrive_s, visit.arrive_s + visit.setup_s, visit),
+            DaySpan(work, visit.start_s, visit.leave_s, visit),
         ]
     day, now = [], route.depart_s
     for span in sorted(busy, key=lambda span: (span.start_s, span.end_s)):
         if span.start_s - now >= 1:
-            day.append(Span("wait", now, span.start_s, span.visit))
+            day.append(DaySpan("wait", now, span.start_s, span.visit))
             now = span.start_s
         if span.end_s > max(now, span.start_s):
             day.append(span._replace(start_s=now))

@@ -27,7 +27,7 @@ _MOST_CANDIDATES = 6  # in a sheet; JSON has them all
 Record = dict[str, object]
 
 
-class Candidate(NamedTuple):
+class ListedCandidate(NamedTuple):
     label: str
     lat: float
     lon: float
@@ -44,7 +44,7 @@ class Finding(NamedTuple):
     check: Check
     reason: str
     location: Location | None
-    candidates: Sequence[Candidate]
+    candidates: Sequence[ListedCandidate]
     corrected: bool
 
 
@@ -149,7 +149,7 @@ def _link(lat: float, lon: float) -> str:
     return f"https://www.openstreetmap.org/?mlat={lat:.7f}&mlon={lon:.7f}#map=18/{lat:.7f}/{lon:.7f}"
 
 
-def _beside(candidates: Sequence[Candidate], count: int) -> Record:
+def _beside(candidates: Sequence[ListedCandidate], count: int) -> Record:
     cells: Record = {}
     for number in range(1, count + 1):
         cells |= dict.fromkeys(names := [f"candidate_{number}{part}" for part in ("", "_at", "_link")])

@@ -13,7 +13,7 @@ from roadroute.itinerary.route import Load, Pause, Route, Visit
 from roadroute.itinerary.site import Listed
 from roadroute.report import changes, findings, summary
 from roadroute.report.columns import own_row, plain
-from roadroute.report.directions import Step, route_directions
+from roadroute.report.directions import Instruction, route_directions
 from roadroute.report.links import route_links
 
 FORMAT = 1
@@ -119,13 +119,13 @@ def _route(route: Route) -> dict[str, Any]:
     }
 
 
-def _directions(route: Route) -> list[list[Step]]:
+def _directions(route: Route) -> list[list[Instruction]]:
     """The steps to each stop, by way of any reload, and then those to the end."""
-    directions: list[list[Step]] = [[]]
+    directions: list[list[Instruction]] = [[]]
     for visit, steps in zip(route.sheet, route_directions(route), strict=True):
         directions[-1] += steps
         if visit.role == "reload":
-            directions[-1].append(Step(f"Reload at {visit.name}", visit.snap.street))
+            directions[-1].append(Instruction(f"Reload at {visit.name}", visit.snap.street))
         elif visit.role == "stop":
             directions.append([])
     return directions
@@ -142,7 +142,7 @@ def _load(load: Load) -> object:
     return _figure(load, 6)
 
 
-def _visit(visit: Visit, steps: list[Step]) -> dict[str, Any]:
+def _visit(visit: Visit, steps: list[Instruction]) -> dict[str, Any]:
     times = {"arrive": visit.arrive_s, "start": visit.start_s, "leave": visit.leave_s}
     return {
         **_site(visit),
@@ -156,7 +156,7 @@ def _visit(visit: Visit, steps: list[Step]) -> dict[str, Any]:
     }
 
 
-def _leg(distance_m: float, drive_s: float, steps: list[Step]) -> dict[str, Any]:
+def _leg(distance_m: float, drive_s: float, steps: list[Instruction]) -> dict[str, Any]:
     directions = [asdict(step) | {"distance_m": _figure(step.distance_m, 1)} for step in steps]
     return {"leg_m": _figure(distance_m), "leg_s": _figure(drive_s), "directions": directions}
 

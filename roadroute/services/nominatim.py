@@ -12,7 +12,7 @@ from typing import Any
 from roadroute.cache import Cache, pack_json, unpack_json
 from roadroute.geo.area import Box
 from roadroute.progress import Listener
-from roadroute.services.service import CONNECT_TIMEOUT_S, Refusal, Service, user_agent, whole_json
+from roadroute.services.service import CONNECT_TIMEOUT_S, FailedAttempt, Service, user_agent, whole_json
 from roadroute.settings.services import ServiceSettings
 
 _GLOBE = Box(-180, -90, 180, 90)
@@ -89,7 +89,7 @@ def _request(service: Service, query: Mapping[str, str]) -> Any:
             return items
     except (AttributeError, KeyError, TypeError, ValueError):
         pass
-    raise Refusal("sent something other than search results", waits_s=())
+    raise FailedAttempt("sent something other than search results", waits_s=())
 
 
 def _hit(item: Mapping[str, Any]) -> Hit:

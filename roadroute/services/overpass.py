@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from roadroute.errors import InputError, ServiceError
 from roadroute.geo.area import Box
 from roadroute.progress import Listener, Progress
-from roadroute.services.service import CONNECT_TIMEOUT_S, Refusal, Service, user_agent, whole_json
+from roadroute.services.service import CONNECT_TIMEOUT_S, FailedAttempt, Service, user_agent, whole_json
 from roadroute.settings.services import ServiceSettings
 
 if TYPE_CHECKING:
@@ -181,13 +181,15 @@ def whole_elements(reply: "Response") -> list[Element]:
     if isinstance(content, dict) and content.get("remark"):
         remark = str(content["remark"])[:200].rstrip(".")
         raise (
-            TooLarge(remark) if _TOO_LARGE.search(remark) else Refusal(f"gave up part of the way ({remark})")
+            TooLarge(remark)
+            if _TOO_LARGE.search(remark)
+            else FailedAttempt(f"gave up part of the way ({remark})")
         )
     elements = content.get("elements") if isinstance(content, dict) else None
     if not isinstance(elements, list) or not all(
         isinstance(element, dict) and "type" in element and "id" in element for element in elements
     ):
-        raise Refusal("sent something other than map data", waits_s=())
+        raise FailedAttempt("sent something other than map data", waits_s=())
     return elements
 
 

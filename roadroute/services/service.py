@@ -24,7 +24,7 @@ _quiet_until: dict[str, float] = {}  # by URL: a pause outlasts the plan that ga
 T = TypeVar("T")
 
 
-class Refusal(Exception):
+class FailedAttempt(Exception):
     """One failed attempt, with the waits after which to make further ones."""
 
     def __init__(self, cause: str, waits_s: tuple[float, ...] = _BUSY_WAITS_S, asked_s: float = 0) -> None:
@@ -60,7 +60,7 @@ class Service:
         while True:
             try:
                 return _plainly(attempt)
-            except Refusal as refusal:
+            except FailedAttempt as refusal:
                 if refusal.pause_s:
                     _quiet_until[self.url] = time.monotonic() + refusal.pause_s
                 waits_s = refusal.waits_s[failures:]
@@ -71,7 +71,7 @@ class Service:
                 time.sleep(wait_s)
                 failures += 1
 
-    def _giving_up(self, what: str, refusal: Refusal) -> str:
+    def _giving_up(self, what: str, refusal: FailedAttempt) -> str:
         when = f"in {refusal.asked_s:.0f} s, as it asks" if refusal.asked_s else "later"
         return (
             f"Could not get {what}: {self.name} at {self.host} {refusal}. Try again {when}, "
@@ -92,13 +92,15 @@ def whole_json(reply: "Response", pause_after_429_s: float = 0) -> Any:
         cause = f"answered {reply.status_code} {reply.reason}"
         waits_s = _BUSY_WAITS_S if reply.status_code in _PASSING_STATUSES else ()
         pause_s = pause_after_429_s if reply.status_code == 429 else 0
-        refusal = Refusal(cause, waits_s, max(_retry_after_s(reply.headers.get("Retry-After", "")), pause_s))
+        refusal = FailedAttempt(
+            cause, waits_s, max(_retry_after_s(reply.headers.get("Retry-After", "")), pause_s)
+        )
         refusal.pause_s = pause_s
         raise refusal
     try:
         return reply.json()
     except ValueError as error:
-        raise Refusal("sent a reply that is cut short or is not JSON", _ABSENT_WAITS_S) from error
+        raise FailedAttempt("sent a reply that is cut short or is not JSON", _ABSENT_WAITS_S) from error
 
 
 def _plainly(attempt: Callable[[], T]) -> T:
@@ -107,11 +109,11 @@ def _plainly(attempt: Callable[[], T]) -> T:
     try:
         return attempt()
     except requests.ReadTimeout as error:
-        raise Refusal("did not answer in time (service_timeout_s)", waits_s=()) from error
+        raise FailedAttempt("did not answer in time (service_timeout_s)", waits_s=()) from error
     except requests.exceptions.SSLError as error:
-        raise Refusal("has a certificate that cannot be verified", waits_s=()) from error
+        raise FailedAttempt("has a certificate that cannot be verified", waits_s=()) from error
     except requests.RequestException as error:
-        raise Refusal("cannot be reached, or broke off", _ABSENT_WAITS_S) from error
+        raise FailedAttempt("cannot be reached, or broke off", _ABSENT_WAITS_S) from error
 
 
 def _retry_after_s(header: str) -> float:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadroute.arrays import Ints
-from roadroute.steiner.checking.checker import Replay, Violation, inspect
+from roadroute.steiner.checking.checker import Breach, Replay, inspect
 from roadroute.steiner.dispatch import without_sink
-from roadroute.steiner.outcome import RELOAD, Route
+from roadroute.steiner.outcome import RELOAD, GraphRoute
 from roadroute.steiner.paths.legs import join
 from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.paths.pareto.pairs import PairFronts
@@ -36,11 +36,11 @@ _SAME_TIME = 1.0  # sheets round their times to the second
 
 class Audited(NamedTuple):
     replays: tuple[Replay, ...]
-    violations: tuple[Violation, ...]
+    violations: tuple[Breach, ...]
 
 
 class _Way(NamedTuple):
-    route: Route
+    route: GraphRoute
     least_duty: float = 0.0
     duty: float = 0.0  # or 0 if it cannot be shortened
 
@@ -53,13 +53,17 @@ class Audit:
     """Can be called with any orders, and finds each of their legs once.
 
     An order that can keep the clock's rules is driven as the search would drive it: that decides the paths,
-    the departure and the breaks. Unless it may ``hurry``, a vehicle takes only the cheapest paths.
+    the departure and the breaks. Unless it may ``quickest_too``, a vehicle takes only the cheapest paths.
     """
 
-    def __init__(self, problem: Problem, *, hurry: bool = True) -> None:
-        self._sink, self._problem, self._hurry = problem.graph.size, with_real_ends(problem), hurry
+    def __init__(self, problem: Problem, *, quickest_too: bool = True) -> None:
+        self._sink, self._problem, self._quickest_too = (
+            problem.graph.size,
+            with_real_ends(problem),
+            quickest_too,
+        )
         self._steady = simplified(self._problem)
-        self._legs = OrderLegs(self._steady, hurry=hurry)
+        self._legs = OrderLegs(self._steady, quickest_too=quickest_too)
         self._instance = self._legs.instance
         self._kinds = {v: number for number, kind in enumerate(self._instance.types) for v in kind.members}
         self._fronts: dict[int, PairFronts] = {}
@@ -71,7 +75,7 @@ class Audit:
         The search does not always know every path. Where the ``arrivals`` of an earlier plan show that it
         drove an order over the cheapest and quickest paths alone, that order is driven so again.
         """
-        problem, lost = self._problem, list[Violation]()
+        problem, lost = self._problem, list[Breach]()
         given = orders if problem.vehicles else {0: orders.get(0, ())}
         driven = {vehicle: self._reachable(vehicle, order, lost) for vehicle, order in sorted(given.items())}
         driven = {vehicle: order for vehicle, order in driven.items() if order or not problem.vehicles}
@@ -88,7 +92,7 @@ class Audit:
         others = (each for each in violations if each.rule != "missing" or each.customer not in passed)
         return Audited(tuple(without_sink(done, self._sink) for done in replays), (*lost, *others))
 
-    def _reachable(self, vehicle: int, order: Sequence[int], lost: list[Violation]) -> _Order:
+    def _reachable(self, vehicle: int, order: Sequence[int], lost: list[Breach]) -> _Order:
         kind = self._instance.types[self._kinds[vehicle]]
         exists, here, kept = partial(self._legs.exists, kind.profile), kind.start, []
         points = [kind.start if index == RELOAD else index + 1 for index in order]
@@ -102,10 +106,10 @@ class Audit:
                 kept.append(int(index))
             else:
                 customer = None if index == RELOAD else index
-                lost.append(Violation("unreachable", f"no path leads to {index}", customer, None, vehicle))
+                lost.append(Breach("unreachable", f"no path leads to {index}", customer, None, vehicle))
         while not exists(kept[-1] + 1 if kept and kept[-1] != RELOAD else kind.start, kind.end) and kept:
             customer = None if (last := kept.pop()) == RELOAD else last
-            lost.append(Violation("unreachable", f"no path leads on from {last}", customer, None, vehicle))
+            lost.append(Breach("unreachable", f"no path leads on from {last}", customer, None, vehicle))
         return tuple(kept)
 
     def _find_way(self, vehicle: int, order: _Order, saved: tuple[float, ...], longest: float) -> _Way:
@@ -150,7 +154,7 @@ class Audit:
         least += per_duty * (time + (kind.reload or 0.0) * found.points[1:-1].count(kind.start))
         return bool(found.cost <= least + tolerance(least))
 
-    def _arrives(self, route: Route, saved: tuple[float, ...]) -> bool:
+    def _arrives(self, route: GraphRoute, saved: tuple[float, ...]) -> bool:
         if len(saved) != len(route.visits) + 1:
             return False
         ((done,), _) = inspect(self._problem, [route])
@@ -163,7 +167,7 @@ class Audit:
         instance, graph = self._instance, self._steady.graph
         if kind.profile not in self._fronts:
             if (
-                not self._hurry
+                not self._quickest_too
                 or instance.complete
                 or instance.congestion
                 or not PairFronts.suits(self._steady)

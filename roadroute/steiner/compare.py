@@ -23,7 +23,7 @@ _MOST_RELAXED = 1_000_000  # variables; a larger LP takes gigabytes and does not
 
 
 @dataclass(frozen=True)
-class Row:
+class ModelRow:
     """One model. Its size and LP bound are those on the graph as given, with no reduction."""
 
     model: str
@@ -49,7 +49,7 @@ class Comparison:
     goal: Goal
     optimum: float | None
     proven: bool
-    rows: tuple[Row, ...]
+    rows: tuple[ModelRow, ...]
     bundled_licence: bool
 
     def to_dict(self) -> dict[str, Any]:
@@ -74,7 +74,7 @@ def compare(problem: Problem, models: Sequence[str] | None, run: Run) -> Compari
         reference = _reference(problem, afresh("auto"))
         rows = [_row(name, problem, afresh(name)) for name in names]
     goal = problem.goal
-    solved: list[Row | Result] = [*rows, *filter(None, [reference])]
+    solved: list[ModelRow | Result] = [*rows, *filter(None, [reference])]
     found = [each.objective for each in solved if each.objective is not None]
     optimum = (min if goal == "cost" else max)(found, default=None)
     proven = any(each.status == "optimal" for each in solved)
@@ -98,21 +98,21 @@ def _gap(optimum: float | None, lp_bound: float | None, factor: float) -> float 
     return 0.0 if met else relative_gap(optimum, lp_bound)
 
 
-def _row(name: str, problem: Problem, run: Run) -> Row:
+def _row(name: str, problem: Problem, run: Run) -> ModelRow:
     if faults := unsupported(name, problem):
-        return Row(name, "refused", note=f"It cannot honour {', '.join(faults)}.")
+        return ModelRow(name, "refused", note=f"It cannot honour {', '.join(faults)}.")
     if run.flags.interrupted:
-        return Row(name, "interrupted")
+        return ModelRow(name, "interrupted")
     return _solved(_relaxed(name, problem, run.part(run.remaining() / 2)), problem, run)
 
 
-def _relaxed(name: str, given: Problem, run: Run) -> Row:
+def _relaxed(name: str, given: Problem, run: Run) -> ModelRow:
     scale = scale_for(given)
     problem = capped(prepare(scale.apply(given)).problem)
     if not problem.customers:
-        return Row(name, "unsolved", note="There is no stop to build it for.")
+        return ModelRow(name, "unsolved", note="There is no stop to build it for.")
     model = unreduced(name, problem).model
-    row = Row(name, "unsolved", model.size.variables, model.size.constraints)
+    row = ModelRow(name, "unsolved", model.size.variables, model.size.constraints)
     if model.size.variables > _MOST_RELAXED:
         return replace(row, note="Too large for an LP bound on the graph as given.")
     run.listener(Progress("Solving the relaxation"))
@@ -127,7 +127,7 @@ def _relaxed(name: str, given: Problem, run: Run) -> Row:
     return replace(row, lp_bound=bound / scale.objective(given))
 
 
-def _solved(row: Row, problem: Problem, run: Run) -> Row:
+def _solved(row: ModelRow, problem: Problem, run: Run) -> ModelRow:
     stopwatch, marks = Stopwatch(), [0.0]
     tell = run.listener
 

@@ -9,7 +9,7 @@ from roadroute.steiner.checking.kept import check_kept
 from roadroute.steiner.magnitudes import capped, scale_for, too_fine
 from roadroute.steiner.methods import search
 from roadroute.steiner.one_vehicle import polish
-from roadroute.steiner.outcome import Outcome, Route, Visit
+from roadroute.steiner.outcome import GraphRoute, GraphVisit, Outcome
 from roadroute.steiner.paths.legs import TourLegs
 from roadroute.steiner.prepare import prepare
 from roadroute.steiner.problem import Problem, tolerance
@@ -80,7 +80,7 @@ def _solve(problem: Problem, model: str, run: Run) -> Outcome:
     return outcome
 
 
-def _hold_to_budget(problem: Problem, route: Route, outcome: Outcome, bounds_cost: bool) -> None:
+def _hold_to_budget(problem: Problem, route: GraphRoute, outcome: Outcome, bounds_cost: bool) -> None:
     visits = sum(problem.customers[visit.customer].visit_cost for visit in route.visits)
     spent = visits + float(problem.graph.cost[list(route.arcs)].sum())
     limit, show = problem.budget + tolerance(problem.budget), problem.show_cost
@@ -109,9 +109,9 @@ def _tidied(problem: Problem, replays: tuple[Replay, ...]) -> tuple[Replay, ...]
     return tuple(new if new.finish <= old.finish + tolerance(old.finish) else old for new, old in pairs)
 
 
-def _at_first_pass(problem: Problem, done: Replay) -> Route:
+def _at_first_pass(problem: Problem, done: Replay) -> GraphRoute:
     first = {node: position for position, node in reversed(list(enumerate(done.walk)))}
-    visits = [Visit(index, first[problem.customers[index].node]) for index, _ in done.route.visits]
+    visits = [GraphVisit(index, first[problem.customers[index].node]) for index, _ in done.route.visits]
     if not (problem.timed or problem.ordered):
         visits.sort()  # stops at one door keep the order of the list
     return replace(done.route, visits=tuple(sorted(visits, key=lambda visit: visit.position)))

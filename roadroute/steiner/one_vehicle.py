@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from roadroute.errors import InfeasibleError, SolverError
 from roadroute.steiner.checking.checker import WrongAnswer, replay
-from roadroute.steiner.outcome import Outcome, Route, Visit
+from roadroute.steiner.outcome import GraphRoute, GraphVisit, Outcome
 from roadroute.steiner.problem import Problem, Vehicle, lenient
 from roadroute.steiner.run import Run
 
@@ -37,7 +37,7 @@ def solve_alone(problem: Problem, run: Run, solve: Solve) -> Outcome:
     return replace(outcome, bound=in_full(outcome.bound))
 
 
-def polish(problem: Problem, routes: Sequence[Route], run: Run, solve: Solve) -> tuple[Route, ...]:
+def polish(problem: Problem, routes: Sequence[GraphRoute], run: Run, solve: Solve) -> tuple[GraphRoute, ...]:
     """Give each route its cheapest order and paths, as far as time allows."""
     polished = sorted(routes, key=lambda route: len(route.visits))
     for index, route in enumerate(polished):
@@ -48,14 +48,14 @@ def polish(problem: Problem, routes: Sequence[Route], run: Run, solve: Solve) ->
                 own, _cost(problem, route), run.share(1 / (len(routes) - index), quiet=True), solve
             )
             if best:
-                visits = tuple(Visit(served[customer], at) for customer, at in best.visits)
-                polished[index] = Route(best.arcs, visits, route.vehicle)
+                visits = tuple(GraphVisit(served[customer], at) for customer, at in best.visits)
+                polished[index] = GraphRoute(best.arcs, visits, route.vehicle)
     return tuple(sorted(polished, key=lambda route: route.vehicle))
 
 
-def _cheaper(problem: Problem, cost: float, run: Run, solve: Solve) -> Route | None:
+def _cheaper(problem: Problem, cost: float, run: Run, solve: Solve) -> GraphRoute | None:
     """A route that costs less, if one is found."""
-    found: list[Route] = []
+    found: list[GraphRoute] = []
     with suppress(InfeasibleError, SolverError):  # out of time; the route is good as it is
         least = -math.inf
         if problem.timed:  # the best order regardless of the clock is far easier, and may well be on time
@@ -70,7 +70,7 @@ def _cheaper(problem: Problem, cost: float, run: Run, solve: Solve) -> Route | N
     return best if best and lenient(_cost(problem, best)) < cost else None
 
 
-def _cost(problem: Problem, route: Route) -> float:
+def _cost(problem: Problem, route: GraphRoute) -> float:
     return float(problem.graph.cost[list(route.arcs)].sum())
 
 

@@ -9,14 +9,14 @@ CANNOT_BE_SERVED = "cannot be served"  # how a reason begins that is proven
 RELOAD = -1  # the customer of a visit to the vehicle's start, between two trips
 
 
-class Visit(NamedTuple):
+class GraphVisit(NamedTuple):
     """Serving a customer, after ``position`` arcs of the route have been driven."""
 
     customer: int
     position: int
 
 
-class Pause(NamedTuple):
+class BreakTaken(NamedTuple):
     """Taking one of a vehicle's breaks, at one end of the leg that leads to ``visits[leg]`` or to the end."""
 
     rule: int
@@ -25,14 +25,14 @@ class Pause(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Route:
+class GraphRoute:
     """One vehicle's walk, as arcs of the problem's own graph, and its visits in order."""
 
     arcs: tuple[int, ...]
-    visits: tuple[Visit, ...]
+    visits: tuple[GraphVisit, ...]
     vehicle: int = 0
     leave: float | None = None  # none is as soon as it can
-    pauses: tuple[Pause, ...] = ()  # in the order taken
+    pauses: tuple[BreakTaken, ...] = ()  # in the order taken
     windows: tuple[int, ...] = ()  # the one that each visit is served in or late for; else the first in reach
 
 
@@ -57,7 +57,7 @@ class ModelSize:
 class Outcome:
     """The best routes found. A method with none raises InfeasibleError (proven) or SolverError."""
 
-    routes: tuple[Route, ...]  # unused vehicles of a fleet have none
+    routes: tuple[GraphRoute, ...]  # unused vehicles of a fleet have none
     bound: float | None  # on the problem's objective: from below for cost, else from above
     proven: bool
     solver: str = BUILTIN

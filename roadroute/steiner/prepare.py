@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roadroute.errors import InfeasibleError, InputError, listing
-from roadroute.steiner.outcome import RELOAD, Omission, Route, Visit
+from roadroute.steiner.outcome import RELOAD, GraphRoute, GraphVisit, Omission
 from roadroute.steiner.paths.dijkstra import reached
 from roadroute.steiner.problem import ANYWHERE, Customer, Graph, Problem, tolerance
 
@@ -20,8 +20,10 @@ class Prepared:
     problem: Problem
     kept: tuple[int, ...]  # the given index of each customer left
 
-    def restore(self, route: Route) -> Route:
-        visits = (Visit(index if index == RELOAD else self.kept[index], at) for index, at in route.visits)
+    def restore(self, route: GraphRoute) -> GraphRoute:
+        visits = (
+            GraphVisit(index if index == RELOAD else self.kept[index], at) for index, at in route.visits
+        )
         return replace(route, visits=tuple(visits))
 
     def omissions(self, found: Mapping[int, Omission]) -> dict[int, Omission]:

@@ -23,7 +23,7 @@ class Flags:
 
     interrupted: bool = False  # Ctrl-C: finish with the best so far
     bundled_licence: bool = False  # Gurobi solved something on the licence in its wheel
-    hurried: bool = False  # the job has a time limit, and does not wait for a long compilation
+    time_limited: bool = False  # the job has a time limit, and does not wait for a long compilation
     warnings: list[str] = field(default_factory=list)
 
 
@@ -42,12 +42,14 @@ class Run:
         self.solver = solver
         self.reduce = reduce
         self.listener = listener
-        self.flags = flags or Flags(hurried=time_limit < math.inf and not told_to_wait())
+        self.flags = flags or Flags(time_limited=time_limit < math.inf and not told_to_wait())
         self._on_plan: Callable[[], None] | None = None
         if clock is None:
             stopwatch = Stopwatch()
             clock = stopwatch.elapsed
-            if flags is None and self.flags.hurried:  # before there is a plan, counting could cost the plan
+            if (
+                flags is None and self.flags.time_limited
+            ):  # before there is a plan, counting could cost the plan
                 self._on_plan = stopwatch.count_brief_compilations
         self._clock: Callable[[], float] = clock
         self._deadline = self._clock() + time_limit

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from roadroute.progress import Progress
-from roadroute.steiner.checking.checker import Replay, Service
+from roadroute.steiner.checking.checker import Replay, ServiceTimes
 from roadroute.steiner.problem import Break, Customer, Problem, Vehicle, Window
 from roadroute.steiner.result import Result
 from roadroute.steiner.run import Run
@@ -147,11 +147,11 @@ class Scale:
     def _restored_loads(self, amounts: tuple[float, ...]) -> tuple[float, ...]:
         return tuple(amount / self._load(unit) for unit, amount in enumerate(amounts))
 
-    def _restored_service(self, service: Service) -> Service:
+    def _restored_service(self, service: ServiceTimes) -> ServiceTimes:
         times = service.arrive, service.start, service.leave, service.setup, service.late
         arrive, start, leave, setup, late = (time / self.time for time in times)
         loads = self._restored_loads(service.loads)
-        return Service(service.customer, arrive, start, leave, setup, late, loads)
+        return ServiceTimes(service.customer, arrive, start, leave, setup, late, loads)
 
     def _restored_replay(self, done: Replay) -> Replay:
         time = self.time

@@ -24,7 +24,7 @@ _LIKE_VEHICLES = ("driver", "van", "truck", "route", "tour", "courier")
 
 
 @dataclass(frozen=True)
-class Call:
+class GivenCall:
     """A line of a route. The times are those saved, in seconds after midnight, and are stale if it moved."""
 
     role: Literal["stop", "reload", "break"]
@@ -37,7 +37,7 @@ class Call:
 @dataclass(frozen=True)
 class GivenRoute:
     name: str  # empty where the plan names no vehicles
-    calls: tuple[Call, ...]
+    calls: tuple[GivenCall, ...]
     depart_s: float | None = None
     finish_s: float | None = None
     start: Stop | None = None  # None where the plan does not say
@@ -229,7 +229,7 @@ def _route(name: str, rows: Sequence[SavedRow], places: Mapping[int, int]) -> Gi
         if row.role in ("break", "reload") or row.number in places:
             role: Literal["stop", "reload", "break"] = "stop"
             role = "break" if row.role == "break" else "reload" if row.role == "reload" else role
-            calls.append(Call(role, places.get(row.number), row.arrive_s, row.start_s, row.leave_s))
+            calls.append(GivenCall(role, places.get(row.number), row.arrive_s, row.start_s, row.leave_s))
     start, end = (next((row for row in rows if row.role == role), None) for role in ("start", "end"))
     return GivenRoute(
         name,
@@ -272,12 +272,12 @@ def _in_row_order(listed: StopList, settings: ListSettings) -> GivenPlan:
 
     led = listed.stops and listed.first != "order" and getattr(settings, "depot", None) is None
     stops, repeats = list[Stop](), list[int]()
-    spelt, calls = dict[str, str](), dict[str, list[Call]]()
+    spelt, calls = dict[str, str](), dict[str, list[GivenCall]]()
     for stop, given in zip(listed.stops, names, strict=True):
         name = spelt.setdefault(given.casefold(), given)
         again = bool(led and stops and place(stop) == place(stops[0]) and not stop.demand)
         if name or not any(names):
-            calls.setdefault(name, []).append(Call("reload") if again else Call("stop", len(stops)))
+            calls.setdefault(name, []).append(GivenCall("reload") if again else GivenCall("stop", len(stops)))
         if again:
             repeats.append(stop.row or len(stops) + len(repeats) + 1)
         else:

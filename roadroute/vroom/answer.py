@@ -4,9 +4,18 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from roadroute.errors import InputError
-from roadroute.vroom.request import LAST, PER_HOUR, Break, Request, Spot, Step, Task, Vehicle
+from roadroute.vroom.request import (
+    LAST,
+    PER_HOUR,
+    RequestBreak,
+    RequestStep,
+    RequestVehicle,
+    Spot,
+    Task,
+    VroomRequest,
+)
 from roadroute.vroom.timetable import NO_END, Slot, Span, arrivals, start_times, violation
-from roadroute.vroom.travel import Tables, Travel
+from roadroute.vroom.travel import Travel, TravelTables
 
 Json = dict[str, Any]
 _TOTALS = ("setup", "service", "duration", "waiting_time", "priority")
@@ -15,8 +24,8 @@ _TOTALS = ("setup", "service", "duration", "waiting_time", "priority")
 class _Stop(NamedTuple):
     """A step, with the leg that it ends. A break ends none."""
 
-    step: Step
-    what: Task | Break | None
+    step: RequestStep
+    what: Task | RequestBreak | None
     spot: Spot | None
     windows: Sequence[Span]
     setup: int = 0
@@ -25,10 +34,10 @@ class _Stop(NamedTuple):
 
 
 def route_answer(
-    request: Request,
+    request: VroomRequest,
     travel: Travel,
-    vehicle: Vehicle,
-    steps: Sequence[Step],
+    vehicle: RequestVehicle,
+    steps: Sequence[RequestStep],
     geometry: bool,
 ) -> Json:
     """A vehicle's route through these steps, with whatever they violate."""
@@ -39,7 +48,7 @@ def route_answer(
             100 * (stop.setup + stop.service),
             [_hundredths(window) for window in stop.windows],
             _hundredths(stop.step.bounds),
-            isinstance(stop.what, Break),
+            isinstance(stop.what, RequestBreak),
         )
         for stop in stops
     ]
@@ -69,7 +78,7 @@ def route_answer(
     return route
 
 
-def whole_answer(request: Request, travel: Travel, routes: list[Json]) -> Json:
+def whole_answer(request: VroomRequest, travel: Travel, routes: list[Json]) -> Json:
     served = {(step["type"], step.get("id")) for route in routes for step in route["steps"]}
     unassigned = [
         {"id": task.call.id, **_placed(task.spot), "type": task.type, **_described(task.call.description)}
@@ -89,7 +98,9 @@ def whole_answer(request: Request, travel: Travel, routes: list[Json]) -> Json:
     return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
 
 
-def _cost(request: Request, vehicle: Vehicle, tables: Tables, legs: list[Span], route: Json) -> int:
+def _cost(
+    request: VroomRequest, vehicle: RequestVehicle, tables: TravelTables, legs: list[Span], route: Json
+) -> int:
     """With a clock VROOM prices the rounded totals. Without one it rounds the exact cost down."""
     costs, metres = vehicle.costs, route["distance"]
     if tables.costs is not None:
@@ -102,7 +113,9 @@ def _cost(request: Request, vehicle: Vehicle, tables: Tables, legs: list[Span], 
     return int(costs.fixed + driving + (route["setup"] + route["service"]) * costs.per_task_hour // PER_HOUR)
 
 
-def _stops(request: Request, travel: Travel, vehicle: Vehicle, steps: Sequence[Step]) -> list[_Stop]:
+def _stops(
+    request: VroomRequest, travel: Travel, vehicle: RequestVehicle, steps: Sequence[RequestStep]
+) -> list[_Stop]:
     (start, end), (opens, closes) = vehicle.ends, vehicle.time_window
     given = {step.type: step for step in steps}
     stops, here = [], travel.place(start)
@@ -117,14 +130,18 @@ def _stops(request: Request, travel: Travel, vehicle: Vehicle, steps: Sequence[S
             stops.append(_Stop(step, task, task.spot, task.call.time_windows, *times, (here, there)))
             here = there
     spots = [spot for spot in (start, *(stop.spot for stop in stops), end) if spot]
-    first = _Stop(given.get("start", Step(type="start")), None, spots[0], [(opens, LAST)])
+    first = _Stop(given.get("start", RequestStep(type="start")), None, spots[0], [(opens, LAST)])
     last = _Stop(
-        given.get("end", Step(type="end")), None, spots[-1], [(0, closes)], leg=(here, travel.place(end))
+        given.get("end", RequestStep(type="end")),
+        None,
+        spots[-1],
+        [(0, closes)],
+        leg=(here, travel.place(end)),
     )
     return [first, *stops, last]
 
 
-def _rows(request: Request, stops: list[_Stop], arrive: list[int], starts: list[int]) -> list[Json]:
+def _rows(request: VroomRequest, stops: list[_Stop], arrive: list[int], starts: list[int]) -> list[Json]:
     jobs = (stop.what for stop in stops if isinstance(stop.what, Task) and stop.what.type == "job")
     load = _total(request, (job.delivery for job in jobs))
     rows, left, duration = [], starts[0] // 100, 0
@@ -155,7 +172,9 @@ def _add_distances(rows: list[Json], slots: list[Slot], metres: list[int]) -> No
             row["distance"] = min(rows[at - 1]["distance"] + part, whole + metres[ahead])
 
 
-def _add_violations(request: Request, vehicle: Vehicle, stops: list[_Stop], rows: list[Json]) -> None:
+def _add_violations(
+    request: VroomRequest, vehicle: RequestVehicle, stops: list[_Stop], rows: list[Json]
+) -> None:
     """VROOM names a limit at every step at which it is exceeded."""
     served = (request.numbers[s.step.type, s.step.id] for s in stops if isinstance(s.what, Task))
     places = {number: place for place, number in enumerate(served)}
@@ -166,7 +185,7 @@ def _add_violations(request: Request, vehicle: Vehicle, stops: list[_Stop], rows
         load, what = row.get("load", ()), stop.what
         broken = {
             "load": _over(load, vehicle.capacity or request.nothing),
-            "max_load": isinstance(what, Break) and _over(load, what.max_load or ()),
+            "max_load": isinstance(what, RequestBreak) and _over(load, what.max_load or ()),
             "max_travel_time": _over([row["duration"]], [vehicle.max_travel_time]),
             "max_distance": _over([row["distance"]], [vehicle.max_distance]),
         }
@@ -206,11 +225,13 @@ def _hundredths(span: Span) -> Span:
     return 100 * span[0], NO_END if span[1] == LAST else 100 * span[1]
 
 
-def _total(request: Request, amounts: Iterable[Sequence[int]]) -> list[int]:
+def _total(request: VroomRequest, amounts: Iterable[Sequence[int]]) -> list[int]:
     return [sum(unit) for unit in zip(request.nothing, *amounts, strict=True)]
 
 
-def _amounts(request: Request, deliveries: Iterable[Sequence[int]], pickups: Iterable[Sequence[int]]) -> Json:
+def _amounts(
+    request: VroomRequest, deliveries: Iterable[Sequence[int]], pickups: Iterable[Sequence[int]]
+) -> Json:
     delivery, pickup = _total(request, deliveries), _total(request, pickups)
     return {"delivery": delivery, "amount": list(delivery), "pickup": pickup} if request.nothing else {}
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from roadroute.errors import some_of
-from roadroute.vroom.request import LAST, Break, Vehicle
+from roadroute.vroom.request import LAST, RequestBreak, RequestVehicle
 
 _MOST_STAGES = 32  # sets of breaks that a vehicle may have taken so far, beyond one for each break
 _MOST_TRIED = 16  # such sets of each size, in the search for one order that fits
@@ -20,7 +20,7 @@ class Ordering(NamedTuple):
     warning: str | None = None
 
 
-def order_breaks(vehicle: Vehicle) -> Ordering:
+def order_breaks(vehicle: RequestVehicle) -> Ordering:
     breaks, numbers = vehicle.breaks, range(len(vehicle.breaks))
     windows = [_in_shift(rest, vehicle) for rest in breaks]
     idle = f"Vehicle {vehicle.id} stays unused"
@@ -51,7 +51,7 @@ def order_breaks(vehicle: Vehicle) -> Ordering:
     return Ordering(_in_turn(order), narrowed=True, warning=warning)
 
 
-def _in_shift(rest: Break, vehicle: Vehicle) -> Windows:
+def _in_shift(rest: RequestBreak, vehicle: RequestVehicle) -> Windows:
     first, last = vehicle.time_window
     cut = ((max(a, first), b if last == LAST else min(b, last - rest.service)) for a, b in rest.time_windows)
     return [(a, b if b < LAST else 2**63) for a, b in cut if a <= b]
@@ -74,7 +74,7 @@ def _has_few_stages(after: Sequence[frozenset[int]]) -> bool:
 
 
 def _an_order(
-    breaks: Sequence[Break], windows: Sequence[Windows], after: Sequence[frozenset[int]]
+    breaks: Sequence[RequestBreak], windows: Sequence[Windows], after: Sequence[frozenset[int]]
 ) -> tuple[tuple[int, ...] | None, bool]:
     """One in which a vehicle with nothing else to do can take them all, and whether every one was tried."""
     closes, sure = [own[-1][1] for own in windows], True

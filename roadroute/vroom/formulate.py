@@ -13,7 +13,7 @@ from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner import problem as steiner
 from roadroute.vroom.breaks import Ordering, order_breaks
 from roadroute.vroom.loads import Loads
-from roadroute.vroom.request import ALWAYS, LAST, PER_HOUR, Request, Vehicle
+from roadroute.vroom.request import ALWAYS, LAST, PER_HOUR, RequestVehicle, VroomRequest
 from roadroute.vroom.travel import Travel
 
 TIE_BREAK = 1e-3  # on each vehicle used, so that of two plans of one cost that with fewer vehicles wins
@@ -40,7 +40,7 @@ class _Arcs(NamedTuple):
     detail: Floats
 
 
-def formulate(request: Request, travel: Travel) -> Stated:
+def formulate(request: VroomRequest, travel: Travel) -> Stated:
     graph, firsts, nodes, longest_leg = _graph(request, travel)
     clock, loads, fleet = _clock(request, longest_leg), Loads(request), request.vehicles
     orderings = [order_breaks(vehicle) for vehicle in fleet]
@@ -70,7 +70,7 @@ def formulate(request: Request, travel: Travel) -> Stated:
 
 
 def _graph(
-    request: Request, travel: Travel
+    request: VroomRequest, travel: Travel
 ) -> tuple[steiner.Graph, list[int], dict[int, tuple[int, int, int]], float]:
     """With each matrix's first node, each vehicle's start, end and matrix, and the longest leg and stay."""
     tasks, fleet = request.tasks, request.vehicles
@@ -111,9 +111,9 @@ def _graph(
 
 
 def _arcs(
-    request: Request,
+    request: VroomRequest,
     travel: Travel,
-    vehicle: Vehicle,
+    vehicle: RequestVehicle,
     places: tuple[list[int], list[int], list[int]],
     windowed: Bools,
     unsure: Bools,
@@ -144,7 +144,7 @@ def _arcs(
     )
 
 
-def _clock(request: Request, longest_leg: float) -> Clock:
+def _clock(request: VroomRequest, longest_leg: float) -> Clock:
     """Tolerances grow with the clock, and timestamps are large. So lulls that no route can fill are cut."""
     fleet = request.vehicles
     windows = [window for task in request.tasks for window in task.call.time_windows]
@@ -163,7 +163,12 @@ def _windows(windows: Sequence[tuple[int, int]], clock: Clock) -> tuple[steiner.
 
 
 def _customer(
-    request: Request, number: int, firsts: list[int], clock: Clock, loads: Loads, able: frozenset[int] | None
+    request: VroomRequest,
+    number: int,
+    firsts: list[int],
+    clock: Clock,
+    loads: Loads,
+    able: frozenset[int] | None,
 ) -> steiner.Customer:
     task = request.tasks[number]
     carried = {"job": task.delivery, "pickup": task.pickup, "delivery": ()}[task.type]
@@ -183,8 +188,8 @@ def _customer(
 
 
 def _vehicle(
-    request: Request,
-    vehicle: Vehicle,
+    request: VroomRequest,
+    vehicle: RequestVehicle,
     nodes: tuple[int, int, int],
     clock: Clock,
     loads: Loads,

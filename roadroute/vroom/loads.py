@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from roadroute.vroom.request import Request
+from roadroute.vroom.request import VroomRequest
 
 _ORDINARY = 10**8  # below this the solver's tolerance is less than half a unit
 _WHOLE = 2**53  # below this a float holds every whole number
@@ -12,7 +12,7 @@ _WHOLE = 2**53  # below this a float holds every whole number
 class Loads:
     """Amounts past `_WHOLE` are counted in coarser steps: goods rounded up, and limits down."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: VroomRequest) -> None:
         limits = [vehicle.capacity or request.nothing for vehicle in request.vehicles]
         limits += [rest.max_load for vehicle in request.vehicles for rest in vehicle.breaks if rest.max_load]
         goods = [task.pickup for task in request.tasks]

@@ -67,7 +67,7 @@ Matrix = Annotated[Any, PlainValidator(_square)]
 ALWAYS = ((0, LAST),)
 
 
-class Part(BaseModel):
+class RequestPart(BaseModel):
     model_config = ConfigDict(extra="allow")
 
     @whole(mode="before")
@@ -87,7 +87,7 @@ def _spot(location: tuple[float, ...] | None, index: int | None) -> Spot:
     return Spot(location and location[:2], index)
 
 
-class Call(Part):
+class RequestTask(RequestPart):
     """What a job and either end of a shipment have in common."""
 
     id: Id
@@ -101,7 +101,7 @@ class Call(Part):
     time_windows: Windows = ALWAYS
 
 
-class Job(Call):
+class RequestJob(RequestTask):
     amount: Amounts | None = None
     delivery: Amounts | None = None
     pickup: Amounts | None = None
@@ -109,22 +109,22 @@ class Job(Call):
     priority: Priority = 0
 
 
-class Shipment(Part):
-    pickup: Call
-    delivery: Call
+class Shipment(RequestPart):
+    pickup: RequestTask
+    delivery: RequestTask
     amount: Amounts | None = None
     skills: Skills = frozenset()
     priority: Priority = 0
 
 
-class Costs(Part):
+class Costs(RequestPart):
     fixed: Whole = 0
     per_hour: Whole = PER_HOUR
     per_task_hour: Whole = 0
     per_km: Whole = 0
 
 
-class Break(Part):
+class RequestBreak(RequestPart):
     id: Id
     time_windows: Windows = ALWAYS
     service: Whole = 0
@@ -132,7 +132,7 @@ class Break(Part):
     max_load: Amounts | None = None
 
 
-class Step(Part):
+class RequestStep(RequestPart):
     type: Literal["start", "job", "pickup", "delivery", "break", "end"]
     id: Id | None = None
     service_at: Whole | None = None
@@ -145,7 +145,7 @@ class Step(Part):
         return max(at[0], self.service_after), min(at[1], self.service_before)
 
 
-class Vehicle(Part):
+class RequestVehicle(RequestPart):
     id: Id
     profile: str = "car"
     description: str = ""
@@ -158,12 +158,12 @@ class Vehicle(Part):
     skills: Skills = frozenset()
     type: str = ""
     time_window: Window = ALWAYS[0]
-    breaks: tuple[Break, ...] = ()
+    breaks: tuple[RequestBreak, ...] = ()
     speed_factor: float = Field(1, strict=True, ge=1e-3, le=5)
     max_tasks: Id | None = None
     max_travel_time: Whole | None = None
     max_distance: Whole | None = None
-    steps: tuple[Step, ...] = ()
+    steps: tuple[RequestStep, ...] = ()
 
     @property
     def ends(self) -> tuple[Spot | None, Spot | None]:
@@ -181,7 +181,7 @@ class Vehicle(Part):
         return int(1 / self.speed_factor * 100 * self.costs.per_hour + 0.5)
 
 
-class Matrices(Part):
+class Matrices(RequestPart):
     durations: Matrix = None
     distances: Matrix = None
     costs: Matrix = None
@@ -191,7 +191,7 @@ class Task(NamedTuple):
     """A job, or one end of a shipment. A pickup is followed by its delivery."""
 
     type: str
-    call: Call
+    call: RequestTask
     delivery: tuple[int, ...]
     pickup: tuple[int, ...]
     skills: frozenset[int]
@@ -205,16 +205,16 @@ class Task(NamedTuple):
     def spot(self) -> Spot:
         return _spot(self.call.location, self.call.location_index)
 
-    def setup(self, vehicle: Vehicle) -> int:
+    def setup(self, vehicle: RequestVehicle) -> int:
         return self.call.setup_per_type.get(vehicle.type, self.call.setup)
 
-    def service(self, vehicle: Vehicle) -> int:
+    def service(self, vehicle: RequestVehicle) -> int:
         return self.call.service_per_type.get(vehicle.type, self.call.service)
 
 
-class Request(Part):
-    vehicles: tuple[Vehicle, ...] = Field(min_length=1)
-    jobs: tuple[Job, ...] = ()
+class VroomRequest(RequestPart):
+    vehicles: tuple[RequestVehicle, ...] = Field(min_length=1)
+    jobs: tuple[RequestJob, ...] = ()
     shipments: tuple[Shipment, ...] = ()
     matrices: Annotated[dict[str, Matrices], BeforeValidator(_without_nulls)] = {}
     matrix: Matrix = None
@@ -267,12 +267,12 @@ class Request(Part):
         return [*ends, *((task.name, task.spot) for task in self.tasks)]
 
 
-def read_request(given: object, *, has_map: bool = False) -> Request:
+def read_request(given: object, *, has_map: bool = False) -> VroomRequest:
     """Raises one InputError that names what is at fault."""
     if not isinstance(given, Mapping):
         raise InputError("The request must be a JSON object, with vehicles and jobs or shipments.")
     try:
-        request = Request.model_validate(given)
+        request = VroomRequest.model_validate(given)
         if not (given.get("matrices") or (has_map and all(spot.location for _, spot in request.spots))):
             _lend_older_matrix(request)
         faults = [*_of_ids(request), *_of_amounts(request), *_of_places(request), *_of_steps(request)]
@@ -290,7 +290,7 @@ def read_request(given: object, *, has_map: bool = False) -> Request:
     return request
 
 
-def _lend_older_matrix(request: Request) -> None:
+def _lend_older_matrix(request: VroomRequest) -> None:
     """It is for `car`. openrouteservice's client sends it with another profile, and has no other key."""
     profile, *others = {vehicle.profile for vehicle in request.vehicles}
     indexed = all(spot.location_index is not None for _, spot in request.spots)
@@ -306,7 +306,7 @@ def _repeated(names: list[str]) -> list[str]:
     return [name for name, count in Counter(names).items() if count > 1]
 
 
-def _of_ids(request: Request) -> Iterator[str]:
+def _of_ids(request: VroomRequest) -> Iterator[str]:
     if not request.tasks:
         yield "there are no jobs and no shipments"
     names = [task.name for task in request.tasks]
@@ -316,7 +316,7 @@ def _of_ids(request: Request) -> Iterator[str]:
     yield from (f"duplicate id of {name}" for name in _repeated(names))
 
 
-def _of_amounts(request: Request) -> Iterator[str]:
+def _of_amounts(request: VroomRequest) -> Iterator[str]:
     amounts = [(f"the capacity of vehicle {v.id}", v.capacity) for v in request.vehicles]
     amounts += [(f"the max_load of break {b.id}", b.max_load) for v in request.vehicles for b in v.breaks]
     amounts += [
@@ -328,7 +328,7 @@ def _of_amounts(request: Request) -> Iterator[str]:
             yield f"{name} has length {len(amount)}, and the first vehicle's capacity has length {units}"
 
 
-def _of_places(request: Request) -> Iterator[str]:
+def _of_places(request: VroomRequest) -> Iterator[str]:
     sizes = []
     for vehicle in request.vehicles:
         own, costs = request.matrices.get(vehicle.profile, Matrices()), vehicle.costs
@@ -349,7 +349,7 @@ def _of_places(request: Request) -> Iterator[str]:
             yield f"{name} has the index {index}, and a matrix has only {min(sizes)} rows"
 
 
-def _of_steps(request: Request) -> Iterator[str]:
+def _of_steps(request: VroomRequest) -> Iterator[str]:
     names = []
     for number, vehicle in enumerate(request.vehicles):
         for at, step in enumerate(vehicle.steps):

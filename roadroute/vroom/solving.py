@@ -18,14 +18,14 @@ from roadroute.steiner.run import Run
 from roadroute.vroom.answer import Json, route_answer, whole_answer
 from roadroute.vroom.formulate import formulate
 from roadroute.vroom.limits import check_limits
-from roadroute.vroom.request import Request, Step, Vehicle, read_request
+from roadroute.vroom.request import RequestStep, RequestVehicle, VroomRequest, read_request
 from roadroute.vroom.travel import Travel
 from roadroute.vroom.unread import unread
 
 _LEAST_S, _S_PER_TASK, _MOST_S = 1.0, 0.05, 300.0  # without a time limit
 _MOST_TAKEN = 10  # from a route, before it is given up
 
-_Plan = list[tuple[Vehicle, list[Step]]]
+_Plan = list[tuple[RequestVehicle, list[RequestStep]]]
 
 
 def answer_request(
@@ -61,7 +61,7 @@ def answer_request(
     return answer | ({"warnings": list(dict.fromkeys(warnings))} if warnings else {})
 
 
-def _plan(request: Request, travel: Travel, run: Run, warnings: list[str]) -> tuple[_Plan, float | None]:
+def _plan(request: VroomRequest, travel: Travel, run: Run, warnings: list[str]) -> tuple[_Plan, float | None]:
     """The steps of each vehicle that is used, and by how much their cost may exceed the least."""
     stated = formulate(request, travel)
     given = audit_steps(request, stated.problem)
@@ -76,7 +76,9 @@ def _plan(request: Request, travel: Travel, run: Run, warnings: list[str]) -> tu
     return [(v, steps) for v, steps in kept if steps], None if cut or stated.narrowed else slack
 
 
-def _within_limits(request: Request, travel: Travel, vehicle: Vehicle, steps: list[Step]) -> list[Step]:
+def _within_limits(
+    request: VroomRequest, travel: Travel, vehicle: RequestVehicle, steps: list[RequestStep]
+) -> list[RequestStep]:
     """Without the tasks by which the solver, within its tolerance, has overrun a limit."""
     for _ in range(_MOST_TAKEN):
         numbers = [request.numbers.get((step.type, step.id)) for step in steps]
@@ -91,7 +93,7 @@ def _within_limits(request: Request, travel: Travel, vehicle: Vehicle, steps: li
     return []
 
 
-def audit_steps(request: Request, problem: Problem) -> Audited:
+def audit_steps(request: VroomRequest, problem: Problem) -> Audited:
     """The vehicles' steps as routes, with breaks wherever they fit."""
     orders = {
         number: [
@@ -133,10 +135,12 @@ def _solve(problem: Problem, given: Audited, run: Run) -> tuple[Sequence[Replay]
     return best, max(slack, math.floor(tolerance(result.cost)))
 
 
-def _steps(request: Request, done: Replay) -> Iterator[Step]:
+def _steps(request: VroomRequest, done: Replay) -> Iterator[RequestStep]:
     breaks = request.vehicles[done.route.vehicle].breaks
     tasks = [request.tasks[service.customer] for service in done.services]
     for leg, task in enumerate([*tasks, None]):
-        yield from (Step(type="break", id=breaks[rest.halt].id) for rest in done.breaks if rest.leg == leg)
+        yield from (
+            RequestStep(type="break", id=breaks[rest.halt].id) for rest in done.breaks if rest.leg == leg
+        )
         if task:
-            yield Step.model_validate({"type": task.type, "id": task.call.id})
+            yield RequestStep.model_validate({"type": task.type, "id": task.call.id})

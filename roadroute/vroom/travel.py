@@ -10,12 +10,12 @@ from roadroute.arrays import Bools, Ints
 from roadroute.errors import InputError, listing, some_of
 from roadroute.progress import silent
 from roadroute.settings import Settings
-from roadroute.vroom.request import Matrices, Request, Spot, Vehicle
+from roadroute.vroom.request import Matrices, RequestVehicle, Spot, VroomRequest
 
 NO_WAY = 999_999_999  # or more: 31 years, or a million kilometres, is how a matrix says that there is none
 
 
-class Tables(NamedTuple):
+class TravelTables(NamedTuple):
     """One profile's, by place. The last place is an absent start or end, which is free to reach and leave."""
 
     durations: Ints
@@ -27,7 +27,7 @@ class Tables(NamedTuple):
 class Travel:
     """Spots are one numbered place if they have one index, or without matrices one position."""
 
-    def __init__(self, request: Request, place: Any, settings: Settings, geometry: bool) -> None:
+    def __init__(self, request: VroomRequest, place: Any, settings: Settings, geometry: bool) -> None:
         given = {v.profile: request.matrices.get(v.profile, Matrices()) for v in request.vehicles}
         self._indexed = any(
             m is not None for own in given.values() for m in (own.durations, own.distances, own.costs)
@@ -43,7 +43,7 @@ class Travel:
                 self._spots[number] = name, spot
             elif spot.location not in (None, self._spots[number][1].location):
                 moved.append(name)
-        self.tables: dict[str, Tables] = {}
+        self.tables: dict[str, TravelTables] = {}
         self.warnings: list[str] = []
         self.has_distances = True
         self._ways = {}
@@ -65,7 +65,7 @@ class Travel:
                 distances = np.pad(ways.distances, (0, 1)) if distances is None else distances
             self.has_distances &= distances is not None
             barred = np.any([m >= NO_WAY for m in (durations, distances, costs) if m is not None], axis=0)
-            self.tables[profile] = Tables(
+            self.tables[profile] = TravelTables(
                 durations, np.zeros_like(durations) if distances is None else distances, costs, barred
             )
         if self._ways and moved:
@@ -76,7 +76,7 @@ class Travel:
     def place(self, spot: Spot | None) -> int:
         return len(self._spots) if spot is None else self._numbers[self._key(spot)]
 
-    def geometry(self, vehicle: Vehicle, spots: Sequence[Spot]) -> str:
+    def geometry(self, vehicle: RequestVehicle, spots: Sequence[Spot]) -> str:
         """The streets through these spots, as an encoded polyline."""
         return self._ways[vehicle.profile].polyline(list(pairwise(map(self.place, [spots[0], *spots]))))
 

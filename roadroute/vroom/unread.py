@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from roadroute.errors import some_of
-from roadroute.vroom.request import ALWAYS, Matrices, Part, Request
+from roadroute.vroom.request import ALWAYS, Matrices, RequestPart, VroomRequest
 from roadroute.vroom.travel import NO_WAY, Travel
 
 _MOST_KEYS = 20
 _IDLE_OPTIONS = ("t", "x")  # as their flags are, which vroom-express always passes
 
 
-def unread(request: Request, travel: Travel, flags: Mapping[str, bool]) -> Iterator[str]:
+def unread(request: VroomRequest, travel: Travel, flags: Mapping[str, bool]) -> Iterator[str]:
     """``flags`` says whether each of ``g``, ``c`` and ``l`` is in force."""
     keys = list(dict.fromkeys(_keys(request, flags)))
     yield from (f"The key {key} has no effect." for key in keys[:_MOST_KEYS])
@@ -35,7 +35,7 @@ def unread(request: Request, travel: Travel, flags: Mapping[str, bool]) -> Itera
             yield f"In the matrices of {profile}, {NO_WAY} or more was taken to mean that there is no way."
 
 
-def _keys(request: Request, flags: Mapping[str, bool]) -> Iterator[str]:
+def _keys(request: VroomRequest, flags: Mapping[str, bool]) -> Iterator[str]:
     """Those that are not of the format, or that a newer one overrides."""
     yield from (key for key in _extra_keys(request, "") if key != "options")
     options = (request.model_extra or {}).get("options") or {}
@@ -53,11 +53,11 @@ def _keys(request: Request, flags: Mapping[str, bool]) -> Iterator[str]:
         yield "location_index (or start_index, end_index)"
 
 
-def _is_older(request: Request, own: Matrices) -> bool:
+def _is_older(request: VroomRequest, own: Matrices) -> bool:
     return request.matrix is not None and own.durations is request.matrix
 
 
-def _of_matrices(request: Request) -> Iterator[str]:
+def _of_matrices(request: VroomRequest) -> Iterator[str]:
     profiles = list(dict.fromkeys(vehicle.profile for vehicle in request.vehicles))
     for profile, own in request.matrices.items():
         older = _is_older(request, own)
@@ -69,12 +69,12 @@ def _of_matrices(request: Request) -> Iterator[str]:
 
 
 def _extra_keys(part: object, path: str) -> Iterator[str]:
-    if isinstance(part, Part):
+    if isinstance(part, RequestPart):
         yield from (f"{path}{key}" for key in part.model_extra or ())
         for name in sorted(part.model_fields_set & type(part).model_fields.keys()):
             yield from _extra_keys(getattr(part, name), f"{path}{name}.")
     elif isinstance(part, tuple | dict):
         for item in part.values() if isinstance(part, dict) else part:
-            if not isinstance(item, Part):
+            if not isinstance(item, RequestPart):
                 break
             yield from _extra_keys(item, path)

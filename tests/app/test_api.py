@@ -19,9 +19,9 @@ import pytest
 from fastapi.testclient import TestClient
 
 import roadroute
-from roadroute.app.day_folder import Office
+from roadroute.app.day_folder import DayFolder
 from roadroute.app.days import data_folder
-from roadroute.app.launch import DEMO, Terms
+from roadroute.app.launch import DEMO, Launch
 from roadroute.app.server import make_app
 from roadroute.settings.demo import DEMO_STOPS
 
@@ -45,7 +45,7 @@ def maps(tmp_path_factory):
 @pytest.fixture
 def client(maps, monkeypatch):
     monkeypatch.setenv("ROADROUTE_CACHE_DIR", str(maps))
-    with TestClient(make_app(Office(Terms(data_folder()))), base_url=URL) as client:
+    with TestClient(make_app(DayFolder(Launch(data_folder()))), base_url=URL) as client:
         yield client
 
 
@@ -232,7 +232,7 @@ def test_a_gis_file_is_kept_whole(client, name):
     geopandas.GeoDataFrame(
         {"name": ["Åsa"]}, geometry=geopandas.points_from_xy([25], [60]), crs=4326
     ).to_file(name)
-    day = client.app.state.office.new_day(stops=Path(name)).path.stem
+    day = client.app.state.day_folder.new_day(stops=Path(name)).path.stem
     assert [stop["name"] for stop in Tab(client, day=day).state["stops"]] == ["Åsa"]
 
 

@@ -7,15 +7,15 @@ from rich.console import Console
 
 from roadroute.cli.comparison_report import print_comparison, save_comparison
 from roadroute.errors import InputError
-from roadroute.steiner.compare import Comparison, Row
+from roadroute.steiner.compare import Comparison, ModelRow
 
 COMPARISON = Comparison(
     "cost",
     5120.4,
     True,
     (
-        Row("scf", "optimal", 12_345, 678, 4000.5, 0.2187, 70, 60, 5120.4, 5120.4, 0.25, 1.5, "gurobi"),
-        Row("ts1", "too large", 200_505_600, 9, note="It is [too] large."),
+        ModelRow("scf", "optimal", 12_345, 678, 4000.5, 0.2187, 70, 60, 5120.4, 5120.4, 0.25, 1.5, "gurobi"),
+        ModelRow("ts1", "too large", 200_505_600, 9, note="It is [too] large."),
     ),
     bundled_licence=True,
 )
@@ -39,7 +39,7 @@ def test_no_figure_is_cut_short(width):
 
 def test_tiny_costs_keep_their_digits():
     console = Console(file=io.StringIO(), width=140)
-    row = Row("scf", "optimal", lp_bound=2.82e-7, objective=3.8e-7)
+    row = ModelRow("scf", "optimal", lp_bound=2.82e-7, objective=3.8e-7)
     print_comparison(Comparison("cost", 3.8e-7, True, (row,), bundled_licence=False), console)
     text = console.file.getvalue()
     assert (text.count("2.82e-07"), text.count("3.8e-07")) == (1, 2)

@@ -6,7 +6,7 @@ import pytest
 
 from roadroute.addresses.book.reading import read_book
 from roadroute.planning.locating import same_stops
-from roadroute.report.located import Candidate, Finding, LocatedList
+from roadroute.report.located import Finding, ListedCandidate, LocatedList
 from roadroute.settings import Settings
 from roadroute.stops.reading import read_stops
 from tests.line import run, run_json
@@ -92,7 +92,7 @@ def test_a_correction_outlasts_locating_again():
 
 def test_a_candidate_is_chosen_by_its_number():
     stops = read_stops("stops.csv", Settings())
-    others = [Candidate("Here", 60.1, 24.9, ""), Candidate("There", 60.2, 24.8, "another town")]
+    others = [ListedCandidate("Here", 60.1, 24.9, ""), ListedCandidate("There", 60.2, 24.8, "another town")]
     located = LocatedList(
         [Finding(stops.stops[3], 1, "not found", "", None, others, False)], stops.columns, ()
     )

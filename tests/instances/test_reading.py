@@ -13,7 +13,7 @@ from roadroute.instances.overrides import overridden
 from roadroute.settings.tour import TourSettings
 from roadroute.steiner.checking.checker import replay
 from roadroute.steiner.dispatch import solve_problem
-from roadroute.steiner.outcome import RELOAD, Outcome, Route, Visit
+from roadroute.steiner.outcome import RELOAD, GraphRoute, GraphVisit, Outcome
 from roadroute.steiner.paths.legs import Legs
 from roadroute.steiner.result import conclude
 from roadroute.steiner.run import Run
@@ -260,7 +260,7 @@ def test_multi_trip_vehicles_reload_at_once_and_goods_have_release_times(read):
 def test_a_reload_is_marked_in_the_printed_route(read):
     instance = read(RELOADS)
     problem = instance.problem
-    route = Route((0, 1, 2, 3), (Visit(0, 1), Visit(RELOAD, 2), Visit(1, 3)))
+    route = GraphRoute((0, 1, 2, 3), (GraphVisit(0, 1), GraphVisit(RELOAD, 2), GraphVisit(1, 3)))
     result = conclude(problem, "auto", Outcome((route,), None, False), replay(problem, [route]))
     answer = make_solution(result, problem, instance.labels, Run().flags).to_dict()
     assert _summary(instance, problem, result, answer)[0] == "Vehicle 1: 1 2 1 (reload) 3 1"

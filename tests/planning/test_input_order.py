@@ -7,7 +7,7 @@ import pytest
 
 from roadroute.planning.input_order import input_order
 from roadroute.steiner.checking.checker import replay
-from roadroute.steiner.outcome import RELOAD, Outcome, Pause, Route
+from roadroute.steiner.outcome import RELOAD, BreakTaken, GraphRoute, Outcome
 from roadroute.steiner.paths.legs import Legs, join
 from roadroute.steiner.problem import Break, Customer, Graph, Problem, Vehicle
 from roadroute.steiner.result import conclude
@@ -21,7 +21,7 @@ def compared(customers, order, pauses=(), leave=None, **vehicle):
     problem = Problem(LINE, 0, 0, customers, vehicles=(van,))
     nodes = [0, *(0 if index == RELOAD else customers[index].node for index in order), 0]
     way = join(order, Legs(LINE, nodes).paths(list(pairwise(range(len(nodes))))))
-    route = Route(way.arcs, way.visits, leave=leave, pauses=pauses)
+    route = GraphRoute(way.arcs, way.visits, leave=leave, pauses=pauses)
     result = conclude(problem, "auto", Outcome((route,), None, False), replay(problem, [route]))
     listed = input_order(problem, result)
     return listed and (pytest.approx(listed.cost, abs=0.05), listed.late)
@@ -44,7 +44,7 @@ def test_it_too_leaves_when_it_suits_and_pays_for_the_waiting_that_is_left():
     ("rule", "taken"), [(Break(5, (2, 10)), 1), (Break(5, (2, 40)), 0), (Break(5, after=10), 3)]
 )
 def test_it_takes_the_breaks_that_are_due(rule, taken):
-    pauses = (Pause(0, 3, False),) if rule.window != (2, 40) else ()
+    pauses = (BreakTaken(0, 3, False),) if rule.window != (2, 40) else ()
     found = compared((FAR, NEAR, MIDDLE), [1, 2, 0], pauses, breaks=(rule,))
     assert found == (30 + 2 * (30 + 5 * taken), 0)
 

@@ -10,12 +10,12 @@ RULES = {"vehicles": 2, "capacity": "90kg", "return_by": "12:00", "reload": 10, 
 
 
 def opened(folder, map_file=None, **options):
-    from roadroute.app.day_folder import Office  # not in the first release
-    from roadroute.app.launch import Terms
+    from roadroute.app.day_folder import DayFolder  # not in the first release
+    from roadroute.app.launch import Launch
     from roadroute.app.server import make_app
 
-    terms = Terms(folder.absolute(), {"offline": True, **options}, PLACE, map_file)
-    return TestClient(make_app(Office(terms)), base_url="http://127.0.0.1:8765")
+    terms = Launch(folder.absolute(), {"offline": True, **options}, PLACE, map_file)
+    return TestClient(make_app(DayFolder(terms)), base_url="http://127.0.0.1:8765")
 
 
 def work_a_day(client):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from roadroute.steiner import reduction
-from roadroute.steiner.outcome import Route, Visit
+from roadroute.steiner.outcome import GraphRoute, GraphVisit
 from roadroute.steiner.paths.legs import TourLegs
 from tests.steiner.brute import brute_force, random_problem
 from tests.steiner.models.cases import case
@@ -17,7 +17,9 @@ def bypassed(problem):
 def test_a_chain_becomes_one_edge_and_a_dead_end_goes():
     reduced = bypassed(case([(1, 2, 1), (3, 2, 2), (3, 4, 4), (3, 5, 8)], [4]))
     assert (reduced.problem.graph.size, reduced.problem.graph.cost.tolist()) == (2, [7, 7])
-    assert reduced.restore(Route((0, 1), (Visit(0, 1),))) == Route((0, 3, 4, 5, 2, 1), (Visit(0, 3),))
+    assert reduced.restore(GraphRoute((0, 1), (GraphVisit(0, 1),))) == GraphRoute(
+        (0, 3, 4, 5, 2, 1), (GraphVisit(0, 3),)
+    )
 
 
 def test_a_junction_stays_where_bypassing_it_adds_arcs():

@@ -14,7 +14,7 @@ from roadroute.steiner.compare import compare
 from roadroute.steiner.congestion import Congestion
 from roadroute.steiner.dispatch import solve_problem
 from roadroute.steiner.magnitudes import scale_for
-from roadroute.steiner.outcome import Route, Visit
+from roadroute.steiner.outcome import GraphRoute, GraphVisit
 from roadroute.steiner.problem import Customer, Problem
 from roadroute.steiner.run import Run
 from roadroute.steiner.scaling import Scale
@@ -141,7 +141,7 @@ def test_the_checker_is_as_strict_in_tiny_units():
     graph = make_graph(2, [(0, 1, 1, 2e-9)], undirected=True)
     problem = Problem(graph, 0, 0, (Customer(1, windows=((0, 1.99e-9),)),))
     with pytest.raises(WrongAnswer, match="after closing"):
-        replay(scale_for(problem).apply(problem), [Route((0, 1), (Visit(0, 1),))])
+        replay(scale_for(problem).apply(problem), [GraphRoute((0, 1), (GraphVisit(0, 1),))])
 
 
 def test_traffic_changes_at_the_same_moment_in_any_unit():

@@ -28,26 +28,26 @@ _LEXICON = Lexicon([meaning for meaning in STOP_MEANINGS if meaning.name in NEED
 _SAME_DEGREES = 1e-5  # about a metre
 
 
-class Entry(NamedTuple):
+class BookEntry(NamedTuple):
     address: str
     lat: float
     lon: float
     row: int = 0
 
-    def agrees_with(self, other: "Entry") -> bool:
+    def agrees_with(self, other: "BookEntry") -> bool:
         return max(abs(self.lat - other.lat), abs(self.lon - other.lon)) < _SAME_DEGREES
 
 
 @dataclass(frozen=True)
 class Book:
-    entries: list[Entry]
+    entries: list[BookEntry]
     grid: Grid
     header: Row
     columns: dict[str, int]  # address, lat, lon and, if the file has it, format
 
     @cached_property
-    def _by_plain_key(self) -> dict[str, list[tuple[str, Entry]]]:
-        index: dict[str, list[tuple[str, Entry]]] = {}
+    def _by_plain_key(self) -> dict[str, list[tuple[str, BookEntry]]]:
+        index: dict[str, list[tuple[str, BookEntry]]] = {}
         for entry in self.entries:
             for plain in plain_keys(key := exact_key(entry.address)):
                 index.setdefault(plain, []).append((key, entry))
@@ -166,8 +166,8 @@ def _columns(path: Path, table: Table) -> dict[str, int]:
     return {name: found[name][0] for name in NEEDED} | ({} if version is None else {"format": version})
 
 
-def _entries(table: Table, columns: dict[str, int]) -> tuple[list[Entry], list[str]]:
-    entries, faults, first = [], [], dict[str, Entry]()
+def _entries(table: Table, columns: dict[str, int]) -> tuple[list[BookEntry], list[str]]:
+    entries, faults, first = [], [], dict[str, BookEntry]()
     for row in table.rows:
         cells = [row.cells[columns[name]] for name in NEEDED]
         if all(map(is_blank, cells)):
@@ -185,7 +185,7 @@ def _entries(table: Table, columns: dict[str, int]) -> tuple[list[Entry], list[s
     return entries, faults
 
 
-def make_entry(address: object, lat: object, lon: object) -> Entry:
+def make_entry(address: object, lat: object, lon: object) -> BookEntry:
     """Raises ValueError."""
     text = ", ".join(line.strip(", ") for line in lines_of(address))
     if is_blank(address) or not exact_key(text):
@@ -196,4 +196,4 @@ def make_entry(address: object, lat: object, lon: object) -> Entry:
     check_position(*position)
     if position == (0, 0):
         raise ValueError("the position 0, 0 is in the ocean, and usually stands for a missing one")
-    return Entry(text, *position)
+    return BookEntry(text, *position)

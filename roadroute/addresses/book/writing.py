@@ -11,7 +11,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from roadroute.addresses.book.keys import exact_key
-from roadroute.addresses.book.reading import FORMAT, NEEDED, SHEET, Book, Entry, make_entry, read_book
+from roadroute.addresses.book.reading import FORMAT, NEEDED, SHEET, Book, BookEntry, make_entry, read_book
 from roadroute.errors import InputError
 from roadroute.files import FilePath, check_outputs, write_together
 from roadroute.report.exports.csv_sheet import inert
@@ -45,8 +45,8 @@ def remember(path: FilePath, positions: Iterable[tuple[str, float, float]]) -> N
         raise InputError(f"Could not write {target}: {error.strerror or error}.") from error
 
 
-def _checked(positions: Iterable[tuple[str, float, float]]) -> dict[str, Entry]:
-    entries: dict[str, Entry] = {}
+def _checked(positions: Iterable[tuple[str, float, float]]) -> dict[str, BookEntry]:
+    entries: dict[str, BookEntry] = {}
     for address, lat, lon in positions:
         try:
             entry = make_entry(address, lat, lon)
@@ -58,7 +58,7 @@ def _checked(positions: Iterable[tuple[str, float, float]]) -> dict[str, Entry]:
     return entries
 
 
-def _updated(path: Path, entries: dict[str, Entry], draft: Path) -> bytes:
+def _updated(path: Path, entries: dict[str, BookEntry], draft: Path) -> bytes:
     source = path
     if not path.exists() or not path.stat().st_size:
         source = draft
@@ -91,7 +91,7 @@ def _empty(suffix: str) -> bytes:
     return packed(workbook)
 
 
-def _edits(book: Book, entries: dict[str, Entry], last_row: int) -> _Edits:
+def _edits(book: Book, entries: dict[str, BookEntry], last_row: int) -> _Edits:
     edits: _Edits = {}
     address, lat, lon = (book.columns[name] for name in NEEDED)
     if (version := book.columns.get("format")) is None:
@@ -109,7 +109,7 @@ def _edits(book: Book, entries: dict[str, Entry], last_row: int) -> _Edits:
     return edits
 
 
-def _edited_text(content: bytes, book: Book, entries: dict[str, Entry]) -> bytes:
+def _edited_text(content: bytes, book: Book, entries: dict[str, BookEntry]) -> bytes:
     text, doubts = decode(content, None)
     if doubts:
         raise ValueError("it is not sound UTF-8, so letters could be lost. Save it as CSV UTF-8.")
@@ -131,7 +131,7 @@ def _edited_text(content: bytes, book: Book, entries: dict[str, Entry]) -> bytes
     return "".join(lines.values()).encode("utf-8-sig")
 
 
-def _edited_workbook(content: bytes, book: Book, entries: dict[str, Entry]) -> bytes:
+def _edited_workbook(content: bytes, book: Book, entries: dict[str, BookEntry]) -> bytes:
     import openpyxl
 
     from roadroute.report.exports.packing import packed

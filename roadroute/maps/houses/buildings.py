@@ -21,7 +21,7 @@ _BATCH = 50_000  # shapes held at a time
 Buildings = NDArray[np.int32]  # rows of latitudes (ascending) and longitudes in millionths, and spans
 
 
-class Outline(NamedTuple):
+class Footprint(NamedTuple):
     """A building with neither number nor name. There are too many to read point by point."""
 
     wkb: bytes
@@ -32,21 +32,21 @@ def may_be_house(kind: str | None) -> bool:
     return kind is not None and kind not in _NO_HOUSE
 
 
-def outline_of(tags: Tags, lines: Sequence[Line]) -> Outline | None:
+def outline_of(tags: Tags, lines: Sequence[Line]) -> Footprint | None:
     """The outline of a feature, if it is an unnumbered building."""
     if "addr:housenumber" in tags or not may_be_house(tags.get("building")):
         return None
     import shapely
 
     points = [point for line in lines for point in line]
-    return Outline(shapely.multipoints(points).wkb) if len(points) > 3 else None
+    return Footprint(shapely.multipoints(points).wkb) if len(points) > 3 else None
 
 
 def no_buildings() -> Buildings:
     return np.empty((3, 0), np.int32)
 
 
-def index_buildings(outlines: Sequence[Outline], doors: Line) -> Buildings:
+def index_buildings(outlines: Sequence[Footprint], doors: Line) -> Buildings:
     """The centres and sizes of the outlines that hold none of the doors."""
     if not outlines:
         return no_buildings()

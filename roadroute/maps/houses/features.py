@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from roadroute.errors import InputError
 from roadroute.geo.area import Line
 from roadroute.maps.data import MapData, Tags
-from roadroute.maps.houses.buildings import Outline, may_be_house
+from roadroute.maps.houses.buildings import Footprint, may_be_house
 from roadroute.services.overpass import Element
 
 _KEYS = ("addr:housenumber", "addr:interpolation", "name")
@@ -24,7 +24,7 @@ class Feature(NamedTuple):
     lines: Sequence[Line]
 
 
-def extract_features(path: Path) -> Iterator[Feature | Outline]:
+def extract_features(path: Path) -> Iterator[Feature | Footprint]:
     """The features of an OpenStreetMap file, and the outlines of its other buildings."""
     import osmium
 
@@ -34,7 +34,7 @@ def extract_features(path: Path) -> Iterator[Feature | Outline]:
         raise InputError(f"The addresses in {path} cannot be read: {error}.") from error
 
 
-def _read(path: Path) -> Iterator[Feature | Outline]:
+def _read(path: Path) -> Iterator[Feature | Footprint]:
     import osmium
     from osmium.filter import IdFilter, KeyFilter, TagFilter
     from osmium.osm import NODE, RELATION, WAY
@@ -73,7 +73,7 @@ def _read(path: Path) -> Iterator[Feature | Outline]:
             yield Feature(tied.get(("w", way.id), {}) | dict(way.tags), [line(way)])
         elif may_be_house(way.tags.get("building")):
             with suppress(osmium.InvalidLocationError, RuntimeError):  # cut by the extract's edge
-                yield Outline(bytes.fromhex(shapes.create_linestring(way)))
+                yield Footprint(bytes.fromhex(shapes.create_linestring(way)))
     relations = [
         (
             tied.get(("r", relation.id), {}) | dict(relation.tags),

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from roadroute.cache import Arrays, pack_json, unpack_json
 from roadroute.geo.area import Line, centre_of, is_closed
 from roadroute.maps.data import Tags
-from roadroute.maps.houses.buildings import Buildings, Outline, index_buildings, no_buildings, outline_of
+from roadroute.maps.houses.buildings import Buildings, Footprint, index_buildings, no_buildings, outline_of
 from roadroute.maps.houses.features import Feature
 from roadroute.maps.houses.spelling import name_key, partial_keys
 from roadroute.maps.houses.towns import DISTRICTS_M, REACH_M, Town, Towns
@@ -113,7 +113,7 @@ def _line(text: str) -> Line:
     return [tuple(map(float, point.split(","))) for point in text.split()]
 
 
-def build_gazetteer(features: Iterable[Feature | Outline]) -> Gazetteer:
+def build_gazetteer(features: Iterable[Feature | Footprint]) -> Gazetteer:
     """Index whatever among the features an address can name."""
     houses: dict[str, list[Entry]] = defaultdict(list)
     streets: dict[str, list[Entry]] = defaultdict(list)
@@ -121,9 +121,9 @@ def build_gazetteer(features: Iterable[Feature | Outline]) -> Gazetteer:
     aliases: dict[str, set[str]] = defaultdict(set)
     shapes: dict[str, list[str]] = defaultdict(list)
     towns, interpolations, streetless = [], [], []
-    outlines: list[Outline] = []
+    outlines: list[Footprint] = []
     for feature in features:
-        if isinstance(feature, Outline):
+        if isinstance(feature, Footprint):
             outlines.append(feature)
             continue
         tags, lines = feature

@@ -12,7 +12,7 @@ from roadroute.planning.requests.saved_settings import FLEET, fleet_in, settings
 from roadroute.settings import Settings, gather
 from roadroute.settings.day import DAY_FLAGS
 from roadroute.stops.columns.day import some
-from roadroute.stops.given_plans import Call, GivenPlan, GivenRoute, open_plan, read_plan
+from roadroute.stops.given_plans import GivenCall, GivenPlan, GivenRoute, open_plan, read_plan
 from roadroute.stops.stop import Stop
 from roadroute.stops.vehicles.reading import VehicleSpec
 
@@ -78,7 +78,7 @@ def _extended(plan: GivenPlan, extra: Sequence[Stop]) -> GivenPlan:
     """Further stops come last in a lone route. In a fleet they are in none."""
     stops, routes = plan.stop_list.stops, plan.routes
     if len(routes) == 1:
-        calls = (Call("stop", index) for index in range(len(stops), len(stops) + len(extra)))
+        calls = (GivenCall("stop", index) for index in range(len(stops), len(stops) + len(extra)))
         routes = (replace(routes[0], calls=(*routes[0].calls, *calls)),)
     return replace(plan, stop_list=replace(plan.stop_list, stops=(*stops, *extra)), routes=routes)
 
@@ -142,7 +142,7 @@ def _matched(plan: GivenPlan, request: Request, origin: str) -> Given:
     names = {vehicle.name.casefold(): number for number, vehicle in enumerate(request.vehicles)}
     routes, unknown, warnings = dict[int, GivenRoute](), [], []
     for route in plan.routes:
-        calls: list[Call] = []
+        calls: list[GivenCall] = []
         for call in route.calls:
             if call.stop is not None and call.stop >= depots:
                 calls.append(replace(call, stop=call.stop - depots))

@@ -15,7 +15,7 @@ _UNITS = {
 _COST_UNITS = {"distance": "m", "time": "s", "money": "money"}
 
 
-def described(request: Request, problem: Problem, found: checker.Violation) -> Violation:
+def described(request: Request, problem: Problem, found: checker.Breach) -> Violation:
     stop = None if found.customer is None else request.stops[found.customer]
     vehicle = None if found.vehicle is None else request.vehicles[found.vehicle]
     rule, unit = found.rule, _UNITS.get(found.rule)
@@ -35,7 +35,7 @@ def described(request: Request, problem: Problem, found: checker.Violation) -> V
     )
 
 
-def _reason(request: Request, problem: Problem, found: checker.Violation, unit: str | None) -> str:
+def _reason(request: Request, problem: Problem, found: checker.Breach, unit: str | None) -> str:
     """It follows the name of the stop, or else of the vehicle."""
     by, other = found.by or 0.0, found.other or 0
     stop = None if found.customer is None else request.stops[found.customer]

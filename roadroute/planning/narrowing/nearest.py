@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from roadroute.errors import SolverError
-from roadroute.planning.mixed_roads import Part
+from roadroute.planning.mixed_roads import RoadsPart
 from roadroute.planning.requests.request import Request
 from roadroute.settings.roads import MOTORISED
 from roadroute.steiner.dispatch import solve_problem
@@ -20,7 +20,7 @@ _SEARCHES_PER_S = 600  # from one point each, on a town's map
 _SHARES = 0.6, 0.5  # of the time that is left, for each attempt; the whole problem gets the rest
 
 
-def nearest_vehicles(request: Request, parts: Sequence[Part]) -> dict[int, frozenset[int]]:
+def nearest_vehicles(request: Request, parts: Sequence[RoadsPart]) -> dict[int, frozenset[int]]:
     """By stop, the vehicles left if those stand back that stay much further off than one that can take it."""
     snaps = {vehicle: p.snaps for p in parts if p.profile.mode in MOTORISED for vehicle in p.vehicles}
     fleet, soft = request.vehicles, request.settings.late_cost is not None

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 
 from roadroute.errors import InfeasibleError, SolverError
 from roadroute.planning.formulate import formulate
-from roadroute.planning.mixed_roads import AnyRoads, Part
+from roadroute.planning.mixed_roads import AnyRoads, RoadsPart
 from roadroute.planning.narrowing.nearest import affords, nearest_vehicles, solve_nearest_first
 from roadroute.planning.narrowing.timed_streets import parts_at_best, shortens_a_leg
 from roadroute.planning.networks import Networks
@@ -35,11 +35,11 @@ class Solved(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Statement:
+class StatedJob:
     """A job as a problem, and as the problem that it would be on streets that never changed for the worse."""
 
     job: Job
-    parts: list[Part]
+    parts: list[RoadsPart]
     roads: AnyRoads
     problem: Problem
     at_best: Problem | None  # None if more stops could then be reached
@@ -57,7 +57,7 @@ class Statement:
         return cls(job, parts, roads, problem, at_best)
 
 
-def solve(stated: Statement, run: Run) -> Solved:
+def solve(stated: StatedJob, run: Run) -> Solved:
     problem, wider = stated.problem, stated.at_best
     if wider and (wider is problem or not shortens_a_leg(problem, wider, run.share(_COMPARING_SHARE))):
         wider = problem
@@ -85,7 +85,7 @@ def solve(stated: Statement, run: Run) -> Solved:
     return Solved(result, " and ".join(filter(None, [nearest, *streets])), exhausted)
 
 
-def _on_these_streets(stated: Statement, run: Run) -> Solved:
+def _on_these_streets(stated: StatedJob, run: Run) -> Solved:
     problem, request = stated.problem, stated.job.request
     if not (nearest := nearest_vehicles(request, stated.parts)):
         result = solve_problem(problem, request.settings.model, run)

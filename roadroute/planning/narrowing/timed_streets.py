@@ -8,7 +8,7 @@ import numpy as np
 from roadroute.arrays import Floats
 from roadroute.errors import InputError
 from roadroute.geo.location import Location
-from roadroute.planning.mixed_roads import Part
+from roadroute.planning.mixed_roads import RoadsPart
 from roadroute.planning.placing import Job, attach_part, parts_of
 from roadroute.steiner.paths.legs import Legs
 from roadroute.steiner.problem import ANYWHERE, Problem
@@ -19,8 +19,8 @@ _SAME_M = 1.0
 
 
 def parts_at_best(
-    networks: Sequence[Network], given: Job, job: Job, parts: Sequence[Part]
-) -> list[Part] | None:
+    networks: Sequence[Network], given: Job, job: Job, parts: Sequence[RoadsPart]
+) -> list[RoadsPart] | None:
     """The same points at the same kerbs, on streets at their best. None if these reach other stops.
 
     ``job`` and ``parts`` are what became of the ``given`` job on the usable streets.
@@ -45,7 +45,7 @@ def parts_at_best(
     return again
 
 
-def _moved(usable: Part, best: Part) -> dict[int, Location]:
+def _moved(usable: RoadsPart, best: RoadsPart) -> dict[int, Location]:
     """The usable kerb of each point that is served from elsewhere at best."""
     return {
         point: Location(snap.lat, snap.lon)

@@ -7,9 +7,9 @@ from roadroute.errors import InputError
 from roadroute.geo.location import Location
 from roadroute.planning.placing import Job
 from roadroute.planning.replanning.matching import match_stops, match_vehicles
-from roadroute.planning.requests.earlier import Call, Earlier, EarlierRoute
+from roadroute.planning.requests.earlier import Earlier, EarlierCall, EarlierRoute
 from roadroute.planning.requests.orders import Order, make_orders
-from roadroute.planning.requests.vehicles import Roster, Vehicle
+from roadroute.planning.requests.vehicles import Roster, RosterVehicle
 from roadroute.steiner.problem import Break, Former, UnderWay
 from roadroute.stops.columns.day import some
 from roadroute.stops.stop import Stop
@@ -178,7 +178,7 @@ class _History:
         slack_s = self._slack_s + 1e-6
         return not windows or any(a - slack_s <= at_s and (soft or at_s <= b + slack_s) for a, b in windows)
 
-    def _pass_by(self, call: Call, vehicle: int, *, cancelled: bool) -> int:
+    def _pass_by(self, call: EarlierCall, vehicle: int, *, cancelled: bool) -> int:
         """The van is on its way to a stop that it will not serve now, and goes on from there."""
         index, van = self._add(call.stop, 0.0), self._vehicles[vehicle]
         self._vehicles[vehicle] = replace(van, max_stops=van.max_stops + 1)
@@ -253,14 +253,14 @@ def _has_goods(order: Order) -> bool:
     return any(order.demands) and order.deliver_to is None
 
 
-def _start_s(call: Call) -> float:
+def _start_s(call: EarlierCall) -> float:
     start_s = call.arrive_s if call.start_s is None else call.start_s
     if start_s is None:
         raise InputError(f"--now needs the times of the earlier plan, which has none for {call.stop.title}.")
     return start_s
 
 
-def _minutes(call: Call) -> float | None:
+def _minutes(call: EarlierCall) -> float | None:
     return None if call.leave_s is None else max(call.leave_s - _start_s(call), 0.0) / 60
 
 
@@ -303,7 +303,7 @@ def _was_taken(rule: Break, route: EarlierRoute, by_s: float) -> bool:
     return any(opens - 1 <= at_s <= min(closes + 1, by_s) for at_s in route.breaks_s)
 
 
-def _waiting(van: Vehicle, now_s: float) -> Vehicle:
+def _waiting(van: RosterVehicle, now_s: float) -> RosterVehicle:
     """One that has not left. If it is too late to, it serves nobody."""
     if min(van.return_by_s, math.inf if van.depart_by_s is None else van.depart_by_s) < now_s:
         return replace(van, max_stops=0)

@@ -8,7 +8,7 @@ import numpy as np
 from roadroute.geo.location import Location
 from roadroute.geo.sphere import distance_m
 from roadroute.planning.requests.earlier import Earlier
-from roadroute.planning.requests.vehicles import Vehicle
+from roadroute.planning.requests.vehicles import RosterVehicle
 from roadroute.stops.stop import Stop
 
 _SAME_PLACE_M = 25.0
@@ -38,7 +38,7 @@ def match_stops(
     return matches
 
 
-def match_vehicles(earlier: Earlier, vehicles: Sequence[Vehicle]) -> list[int | None]:
+def match_vehicles(earlier: Earlier, vehicles: Sequence[RosterVehicle]) -> list[int | None]:
     """The vehicle of each route. A lone one needs no name."""
     if len(earlier.routes) == len(vehicles) == 1 and "vehicle 1" in (
         _plain(earlier.routes[0].name),

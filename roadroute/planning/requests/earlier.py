@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from roadroute.stops.given_plans import GivenRoute
 
 
-class Call(NamedTuple):
+class EarlierCall(NamedTuple):
     """A stop as it was planned. Times are seconds after midnight."""
 
     stop: Stop
@@ -27,7 +27,7 @@ class Call(NamedTuple):
 
 class EarlierRoute(NamedTuple):
     name: str
-    calls: tuple[Call, ...]
+    calls: tuple[EarlierCall, ...]
     depart_s: float | None
     finish_s: float | None
     breaks_s: tuple[float, ...]  # when each starts
@@ -81,7 +81,7 @@ def read_earlier(settings: Settings) -> Earlier | None:
 
 
 def _route(given: "GivenRoute", stops: Sequence[Stop], depot: int | None) -> EarlierRoute:
-    calls, breaks_s, reloads_s, trip = list[Call](), list[float](), list[float](), 0
+    calls, breaks_s, reloads_s, trip = list[EarlierCall](), list[float](), list[float](), 0
     for call in given.calls:
         if call.role == "break":
             breaks_s += filter(None, [call.arrive_s if call.start_s is None else call.start_s])
@@ -89,7 +89,7 @@ def _route(given: "GivenRoute", stops: Sequence[Stop], depot: int | None) -> Ear
             trip += 1
             reloads_s += filter(None, [call.leave_s])
         elif call.stop is not None and call.stop != depot:
-            calls.append(Call(stops[call.stop], trip, call.arrive_s, call.start_s, call.leave_s))
+            calls.append(EarlierCall(stops[call.stop], trip, call.arrive_s, call.start_s, call.leave_s))
     finish_s = calls[-1].leave_s if calls and given.finish_s is None else given.finish_s
     name = given.name or "Vehicle 1"
     return EarlierRoute(name, tuple(calls), given.depart_s, finish_s, tuple(breaks_s), tuple(reloads_s))

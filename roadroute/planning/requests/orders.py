@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from roadroute.errors import InputError, listing
 from roadroute.planning.requests import timetable
-from roadroute.planning.requests.vehicles import Roster, Vehicle
+from roadroute.planning.requests.vehicles import Roster, RosterVehicle
 from roadroute.settings import Settings
 from roadroute.steiner.problem import Former
 from roadroute.stops.cells.loads import BARE, parse_load
@@ -78,7 +78,7 @@ def default_setup(settings: Settings) -> float:
         raise InputError(listing("These settings cannot be used:", [fault])) from None
 
 
-def _allowed(stop: Stop, vehicles: Sequence[Vehicle]) -> frozenset[int] | None:
+def _allowed(stop: Stop, vehicles: Sequence[RosterVehicle]) -> frozenset[int] | None:
     if not stop.needs and stop.vehicle is None:
         return None
     allowed = frozenset(
@@ -89,7 +89,7 @@ def _allowed(stop: Stop, vehicles: Sequence[Vehicle]) -> frozenset[int] | None:
     return None if len(allowed) == len(vehicles) else allowed
 
 
-def why_nobody_may(stop: Stop, vehicles: Sequence[Vehicle]) -> str:
+def why_nobody_may(stop: Stop, vehicles: Sequence[RosterVehicle]) -> str:
     """The solver knows only that no vehicle is allowed, and the dispatcher needs the skill's name."""
     offered = {skill for each in vehicles if stop.vehicle in (None, each.name) for skill in each.skills}
     lacking = " and ".join(need for need in stop.needs if need not in offered)
@@ -100,7 +100,7 @@ def why_nobody_may(stop: Stop, vehicles: Sequence[Vehicle]) -> str:
     return f"it needs {' and '.join(stop.needs)}, which no one vehicle has together"
 
 
-def order_warnings(stops: Sequence[Stop], vehicles: Sequence[Vehicle], settings: Settings) -> list[str]:
+def order_warnings(stops: Sequence[Stop], vehicles: Sequence[RosterVehicle], settings: Settings) -> list[str]:
     warnings = []
     skills = sorted({skill for vehicle in vehicles for skill in vehicle.skills})
     if unknown := sorted({need for stop in stops for need in stop.needs}.difference(skills)):

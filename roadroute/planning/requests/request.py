@@ -14,7 +14,7 @@ from roadroute.planning.requests import timetable
 from roadroute.planning.requests.earlier import Earlier, read_earlier
 from roadroute.planning.requests.orders import Order, columns_in_force, make_orders, order_warnings
 from roadroute.planning.requests.references import References
-from roadroute.planning.requests.vehicles import Vehicle, make_roster
+from roadroute.planning.requests.vehicles import RosterVehicle, make_roster
 from roadroute.settings import Settings
 from roadroute.settings.roads import MOTORISED, Profile
 from roadroute.settings.tour import Measure
@@ -42,7 +42,7 @@ class Request:
     stops: tuple[Stop, ...]
     windows: tuple[tuple[Window, ...], ...]  # seconds after midnight
     after: tuple[tuple[int, ...], ...]
-    vehicles: tuple[Vehicle, ...]
+    vehicles: tuple[RosterVehicle, ...]
     fleet: bool
     measure: Measure  # what the cost is counted in
     warnings: tuple[str, ...]
@@ -201,7 +201,7 @@ def refuse_day_rules(request: Request, who: str) -> None:
 
 
 def _windows(
-    stops: Sequence[Stop], vehicles: Sequence[Vehicle], settings: Settings, faults: list[str]
+    stops: Sequence[Stop], vehicles: Sequence[RosterVehicle], settings: Settings, faults: list[str]
 ) -> tuple[tuple[Window, ...], ...]:
     shifts, soft, windows = {vehicle.shift for vehicle in vehicles}, settings.late_cost is not None, []
     for stop in stops:
@@ -217,7 +217,7 @@ def measure_of(settings: Settings) -> Measure:
     return "money" if settings.minimize == "day" else settings.minimize
 
 
-def _measure(settings: Settings, vehicles: Sequence[Vehicle]) -> Measure:
+def _measure(settings: Settings, vehicles: Sequence[RosterVehicle]) -> Measure:
     """A budget is a limit on the cost, so its unit decides what the cost is."""
     minimized = measure_of(settings)
     if minimized == "money" and not any(each.cost_per_km or each.cost_per_hour for each in vehicles):
@@ -240,7 +240,7 @@ def _measure(settings: Settings, vehicles: Sequence[Vehicle]) -> Measure:
 def _idle_input(
     stops: Sequence[Stop],
     orders: Sequence[Order],
-    vehicles: Sequence[Vehicle],
+    vehicles: Sequence[RosterVehicle],
     settings: Settings,
     measure: Measure,
 ) -> list[str]:

@@ -20,7 +20,7 @@ from roadroute.stops.vehicles.shifts import Shift
 
 
 @dataclass(frozen=True)
-class Vehicle:
+class RosterVehicle:
     """A vehicle with nothing left to default. Times are seconds after midnight."""
 
     name: str
@@ -60,7 +60,7 @@ class Vehicle:
 
 @dataclass(frozen=True)
 class Roster:
-    vehicles: tuple[Vehicle, ...]
+    vehicles: tuple[RosterVehicle, ...]
     fleet: bool
     first_stop_is_depot: bool
     units: tuple[str, ...]  # those that some capacity is in
@@ -141,13 +141,13 @@ def _vehicle(
     default_end: Stop | str | None,
     units: tuple[str, ...],
     leaves_freely: bool,
-) -> Vehicle:
+) -> RosterVehicle:
     spec = _over(default, own)
     start = spec.start or depot
     end = spec.end or default_end or start
     depart_s = spec.depart_s or 0.0
     return_by_s = math.inf if spec.return_by_s is None else timetable.following(depart_s, spec.return_by_s)
-    return Vehicle(
+    return RosterVehicle(
         name=spec.name,
         start=start,
         end=end if isinstance(end, Stop) else None,
@@ -219,7 +219,7 @@ def _unlimited_units(specs: list[VehicleSpec], units: tuple[str, ...]) -> list[s
     ]
 
 
-def _within_hours(vehicle: Vehicle, day: dt.date | None) -> Vehicle:
+def _within_hours(vehicle: RosterVehicle, day: dt.date | None) -> RosterVehicle:
     """The depot's own window holds back the departure and, if the tour ends there, bounds the return."""
     hours = timetable.windows_of(vehicle.start, [vehicle.shift], day)
     if not hours:

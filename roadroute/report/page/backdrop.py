@@ -31,7 +31,7 @@ _POINT_BYTES, _LINE_BYTES = 8, 16
 
 
 @dataclass(frozen=True, eq=False)
-class Backdrop:
+class DrawnStreets:
     """Lines in the page's plane, those that matter most to the tour first."""
 
     lines: np.ndarray  # of shapely LineStrings
@@ -52,12 +52,12 @@ class Backdrop:
         }
 
 
-def build_backdrop(streets: Iterable[BackdropStreet], tour: Floats) -> Backdrop:
+def build_backdrop(streets: Iterable[BackdropStreet], tour: Floats) -> DrawnStreets:
     """Join each street's pieces, and if there are too many keep those nearest to the ``tour``'s points."""
     scenery = thinned(streets.scenery()) if isinstance(streets, Scenic) else Scenery.of()
     streets = [street for street in streets if len(street.line) > 1]
     if not streets:
-        return Backdrop(np.empty(0, dtype=object), np.empty(0, dtype=int), [], scenery)
+        return DrawnStreets(np.empty(0, dtype=object), np.empty(0, dtype=int), [], scenery)
     keys: dict[tuple[int, str], int] = {}
     group = np.array([keys.setdefault((_RANK.get(s.kind, _PATH), s.name), len(keys)) for s in streets])
     piece = np.repeat(np.arange(len(streets)), [len(street.line) for street in streets])
@@ -69,7 +69,7 @@ def build_backdrop(streets: Iterable[BackdropStreet], tour: Floats) -> Backdrop:
     ranks = np.array([rank for rank, _ in keys])[owner]
     kept = _most_relevant(lines, ranks, tour)
     names = [one_line(name) for _, name in keys]
-    return Backdrop(lines[kept], ranks[kept], [names[index] for index in owner[kept]], scenery)
+    return DrawnStreets(lines[kept], ranks[kept], [names[index] for index in owner[kept]], scenery)
 
 
 def _most_relevant(lines: np.ndarray, ranks: Ints, tour: Floats) -> Ints:

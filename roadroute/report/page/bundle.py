@@ -10,7 +10,7 @@ from roadroute.arrays import Floats
 from roadroute.geo.trace import BackdropStreet
 from roadroute.itinerary.record import Itinerary
 from roadroute.report.page import plane, scenery
-from roadroute.report.page.backdrop import Backdrop, build_backdrop
+from roadroute.report.page.backdrop import DrawnStreets, build_backdrop
 from roadroute.report.page.scene import ICONS, PALETTE, Scene, build_scene
 from roadroute.report.page.templates import asset
 from roadroute.report.page.timeline import day_chart
@@ -41,7 +41,7 @@ def ground_data(
     return packed_ground(build_backdrop(backdrop if len(placed) else (), placed), placed)
 
 
-def packed_ground(backdrop: Backdrop, points: Floats) -> dict[str, Any]:
+def packed_ground(backdrop: DrawnStreets, points: Floats) -> dict[str, Any]:
     box = [*points.min(axis=0).tolist(), *points.max(axis=0).tolist()] if len(points) else None
     return {"streets": backdrop.packed(), "scenery": scenery.packed(backdrop.scenery), "box": box}
 

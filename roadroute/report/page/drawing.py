@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from roadroute.arrays import Floats
-from roadroute.report.page.backdrop import Backdrop
+from roadroute.report.page.backdrop import DrawnStreets
 from roadroute.report.page.plane import steps
-from roadroute.report.page.scene import Pin, Run, Scene, simplified
+from roadroute.report.page.scene import LaneRun, Pin, Scene, simplified
 
 WIDTH, HEIGHT = 900, 660
 _MARGIN = 40
@@ -48,7 +48,7 @@ class Drawing:
             legs.append((track.route, _path(line), _arrowheads(line)))
         return legs
 
-    def _in_lane(self, run: Run) -> Floats:
+    def _in_lane(self, run: LaneRun) -> Floats:
         points = simplified(self.place(run.points), 0.4)
         ahead = _unit(np.diff(points, axis=0))
         heading = _unit(np.vstack([ahead[:1], ahead]) + np.vstack([ahead, ahead[-1:]]))
@@ -68,7 +68,7 @@ class Drawing:
             placed[index] = options[np.argmax(np.minimum(room, 2 * self.radius))]
         return [(p, d.round(1), at.round(1)) for p, d, at in zip(self.scene.pins, doors, placed, strict=True)]
 
-    def streets(self, backdrop: Backdrop) -> list[tuple[int, str]]:
+    def streets(self, backdrop: DrawnStreets) -> list[tuple[int, str]]:
         """The rank and the path of each class of street, minor ones first."""
         visible = shapely.length(backdrop.lines) * self.scale > 1
         lines = shapely.simplify(backdrop.lines[visible], 0.25 / self.scale, preserve_topology=False)
@@ -76,7 +76,7 @@ class Drawing:
         lines, ranks = lines[kept], backdrop.ranks[visible][kept]
         return [(rank, self._paths(lines[ranks == rank])) for rank in np.unique(ranks)[::-1].tolist()]
 
-    def areas(self, backdrop: Backdrop) -> list[tuple[str, str]]:
+    def areas(self, backdrop: DrawnStreets) -> list[tuple[str, str]]:
         """The kind and the path of the green and the water, which are all that paper needs."""
         scenery = backdrop.scenery
         visible = shapely.area(scenery.shapes) * self.scale**2 > 12

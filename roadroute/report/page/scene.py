@@ -37,7 +37,7 @@ _TOLERANCE = 1.5  # pixels
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class LaneRun:
     """A part of a leg that keeps one lane, counted in line widths to the right of the street's axis."""
 
     lane: float
@@ -50,7 +50,7 @@ class Track:
 
     route: int
     row: str
-    runs: list[Run]
+    runs: list[LaneRun]
 
 
 @dataclass(eq=False)
@@ -143,9 +143,9 @@ def _tracks(routes: tuple[Route, ...], side: int) -> list[Track]:
         # One-way passes keep to their side too, which parts the halves of a dual carriageway.
         return side * (across if oncoming else across + 0.5)
 
-    def runs(leg: Leg) -> list[Run]:
+    def runs(leg: Leg) -> list[LaneRun]:
         lines = [(key, joined([s.line for s in same])) for key, same in groupby(leg.stretches, lane)]
-        return [Run(key, simplified(project(line), _TOLERANCE)) for key, line in lines if len(line) > 1]
+        return [LaneRun(key, simplified(project(line), _TOLERANCE)) for key, line in lines if len(line) > 1]
 
     return [
         Track(index, row_id(index, visit.key), found)

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise, zip_longest
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from roadroute.steiner.outcome import RELOAD, Route
+from roadroute.steiner.outcome import RELOAD, GraphRoute
 from roadroute.steiner.problem import Problem, Vehicle, Window, tolerance
 
 
@@ -16,7 +16,7 @@ class WrongAnswer(RuntimeError):
     """A method's answer breaks the problem's rules, which is a bug in roadroute."""
 
 
-class Violation(NamedTuple):
+class Breach(NamedTuple):
     """A broken rule. ``by`` is the excess, in the problem's own units, where the rule has a measure.
 
     The rules are window, return_by, depart, ready, capacity, skills, after, shipment, group, duplicate,
@@ -34,7 +34,7 @@ class Violation(NamedTuple):
 _Note = Callable[..., None]  # takes the fields of a violation
 
 
-class Service(NamedTuple):
+class ServiceTimes(NamedTuple):
     """When a customer, or the start for a reload, was reached, served and left."""
 
     customer: int
@@ -63,10 +63,10 @@ _Way = tuple[float, tuple[Rest, ...]]  # a time, and the halts taken by then
 class Replay:
     """A route as it turns out when driven, with everything after leaving as early as it can be."""
 
-    route: Route
+    route: GraphRoute
     walk: tuple[int, ...]
-    services: tuple[Service, ...]  # of the customers
-    reloads: tuple[Service, ...]
+    services: tuple[ServiceTimes, ...]  # of the customers
+    reloads: tuple[ServiceTimes, ...]
     breaks: tuple[Rest, ...]
     cost: float  # with the vehicle's fixed cost
     prizes: float
@@ -77,26 +77,26 @@ class Replay:
     drives: tuple[float, ...]  # how long each leg takes
 
 
-def replay(problem: Problem, routes: Sequence[Route]) -> tuple[Replay, ...]:
+def replay(problem: Problem, routes: Sequence[GraphRoute]) -> tuple[Replay, ...]:
     """Drive the routes, and raise WrongAnswer at the first rule that they break."""
 
-    def refuse(violation: Violation) -> None:
+    def refuse(violation: Breach) -> None:
         raise WrongAnswer(violation.fault)
 
     return _replay(problem, routes, refuse)
 
 
-def inspect(problem: Problem, routes: Sequence[Route]) -> tuple[tuple[Replay, ...], tuple[Violation, ...]]:
+def inspect(problem: Problem, routes: Sequence[GraphRoute]) -> tuple[tuple[Replay, ...], tuple[Breach, ...]]:
     """Drive the routes whatever they break. Only one that is no walk in the graph raises WrongAnswer."""
-    violations: list[Violation] = []
+    violations: list[Breach] = []
     return _replay(problem, routes, violations.append), tuple(violations)
 
 
 def _replay(
-    problem: Problem, routes: Sequence[Route], report: Callable[[Violation], None]
+    problem: Problem, routes: Sequence[GraphRoute], report: Callable[[Breach], None]
 ) -> tuple[Replay, ...]:
     def note(*fields: Any, **named: Any) -> None:
-        report(Violation(*fields, **named))
+        report(Breach(*fields, **named))
 
     vehicles = problem.fleet
     used = [route.vehicle for route in routes]
@@ -113,7 +113,7 @@ def _replay(
     return replays
 
 
-def _drive(problem: Problem, route: Route, vehicle: Vehicle, note: _Note) -> Replay:
+def _drive(problem: Problem, route: GraphRoute, vehicle: Vehicle, note: _Note) -> Replay:
     graph, arcs = problem.graph, list(route.arcs)
     walk = _check_walk(problem, route, vehicle)
     trips: list[list[int]] = [[]]
@@ -157,7 +157,7 @@ def _drive(problem: Problem, route: Route, vehicle: Vehicle, note: _Note) -> Rep
     )
 
 
-def _check_walk(problem: Problem, route: Route, vehicle: Vehicle) -> tuple[int, ...]:
+def _check_walk(problem: Problem, route: GraphRoute, vehicle: Vehicle) -> tuple[int, ...]:
     graph, arcs = problem.graph, list(route.arcs)
     _require(all(0 <= arc < len(graph.tail) for arc in arcs), "an arc is not in the graph")
     walk = (vehicle.start, *graph.head[arcs].tolist())
@@ -309,7 +309,7 @@ class _Day:
     """A vehicle's clock, from leaving to finishing."""
 
     def __init__(
-        self, problem: Problem, route: Route, vehicle: Vehicle, trips: list[list[int]], note: _Note
+        self, problem: Problem, route: GraphRoute, vehicle: Vehicle, trips: list[list[int]], note: _Note
     ) -> None:
         self._problem, self._route, self._vehicle, self._note = problem, route, vehicle, note
         self._times = problem.graph.time[list(route.arcs)].tolist()
@@ -328,7 +328,7 @@ class _Day:
         self._position, self._driven = 0, [0.0] * len(vehicle.breaks)
         self._pauses, self.rests, self.drives = list(route.pauses), list[Rest](), list[float]()
 
-    def visit(self, leg: int, walk: tuple[int, ...], loads: tuple[float, ...]) -> Service:
+    def visit(self, leg: int, walk: tuple[int, ...], loads: tuple[float, ...]) -> ServiceTimes:
         index, position = self._route.visits[leg]
         moved = walk[self._position] != walk[position]
         arrive = self._drive(leg, position)
@@ -344,7 +344,7 @@ class _Day:
             customer = self._problem.customers[index]
             start, late = self._start(index, self._route.windows[leg : leg + 1])
             self._clock = start + customer.service
-        return Service(index, arrive, start, self._clock, setup, late, loads)
+        return ServiceTimes(index, arrive, start, self._clock, setup, late, loads)
 
     def finish(self) -> float:
         vehicle, finish = self._vehicle, self._drive(len(self._route.visits), len(self._times))

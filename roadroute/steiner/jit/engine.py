@@ -70,13 +70,13 @@ class Engine:
         """
         if not self.compiles(loop):
             return self.call(loop, *usual), False
-        hurried = run.flags.hurried
-        while not (hurried and awaited(loop)):
+        time_limited = run.flags.time_limited
+        while not (time_limited and awaited(loop)):
             try:
-                with long_loop(cached_only=hurried):
+                with long_loop(cached_only=time_limited):
                     return self.call(loop, *usual), False
             except NotCachedError as missing:
-                hurried = _order(loop, partial(_cache, loop, missing.signature), missing)
+                time_limited = _order(loop, partial(_cache, loop, missing.signature), missing)
         return loop(*map(_viewed, meanwhile)), True
 
 
@@ -88,7 +88,7 @@ def awaited(loop: Callable[..., Any]) -> bool:
 
 def prepared(rehearsal: Callable[[], None], run: Run) -> bool:
     """Whether to use the kernels that ``rehearsal`` calls. If not, another process is compiling them."""
-    while run.flags.hurried and rehearsal not in _rehearsed:
+    while run.flags.time_limited and rehearsal not in _rehearsed:
         if awaited(rehearsal):
             return False
         try:

@@ -17,7 +17,7 @@ from roadroute.steiner.models import (
     time_staged,
 )
 from roadroute.steiner.models.model import Model
-from roadroute.steiner.models.network import Network
+from roadroute.steiner.models.network import ModelGraph
 from roadroute.steiner.models.tsp import dfj, flows, mtz
 from roadroute.steiner.models.tsp import time_staged as tsp_time_staged
 from roadroute.steiner.problem import Problem
@@ -60,7 +60,7 @@ def follows_order(name: str) -> bool:
     return name in ("stsptw", "ts1", "ts2", "mcf")
 
 
-def formulate(name: str, network: Network) -> Model:
+def formulate(name: str, network: ModelGraph) -> Model:
     """Write the model down, which gives its size but builds nothing."""
     model, chooses = Model(network), network.problem.goal != "cost"
     if chooses:

@@ -9,14 +9,14 @@ import numpy as np
 from roadroute.arrays import Bools, Floats
 from roadroute.steiner.models.algebra import Linear
 from roadroute.steiner.models.model import Model
-from roadroute.steiner.models.timetable import Timetable
+from roadroute.steiner.models.timetable import CustomerWindows
 from roadroute.steiner.models.walks import trail
-from roadroute.steiner.outcome import Route
+from roadroute.steiner.outcome import GraphRoute
 from roadroute.steiner.paths.legs import join
 
 
 def formulate(model: Model) -> None:
-    net, graph, table = model.network, model.network.graph, Timetable(model.network.problem)
+    net, graph, table = model.network, model.network.graph, CustomerWindows(model.network.problem)
     n, t, horizon = len(table.node), graph.time, table.horizon
     layers = (n + 1, len(t))
     arcs, places = (net.orders.arcs_by_layer(), net.orders.places()) if net.orders else (None, None)
@@ -49,7 +49,7 @@ def formulate(model: Model) -> None:
     if graph.direct:
         model.add("each leg is one arc", x.sum(axis=1) <= 1)
 
-    def read_route(values: Floats) -> Route:
+    def read_route(values: Floats) -> GraphRoute:
         order = model.value(y, values).argmax(axis=1).tolist()
         starts = [net.problem.depot, *table.node[order].tolist()]
         legs = zip(model.value(x, values), starts, strict=True)

@@ -7,9 +7,9 @@ import numpy as np
 
 from roadroute.arrays import Bools, Floats
 from roadroute.steiner.models.algebra import AbandonedError, Constant, Linear, Shape, Statement, polling
-from roadroute.steiner.models.network import Network
+from roadroute.steiner.models.network import ModelGraph
 from roadroute.steiner.models.walks import Walk, route_over
-from roadroute.steiner.outcome import ModelSize, Route
+from roadroute.steiner.outcome import GraphRoute, ModelSize
 from roadroute.steiner.run import Run
 from roadroute.steiner.solvers import Mip, Rows, Separator
 
@@ -35,12 +35,12 @@ class Model:
     x: Linear
     objective: Linear
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: ModelGraph) -> None:
         self.network = network
         self.y = Linear.of(np.ones(len(network.stops.node)))  # whether each stop is served
         self.maximize = False
         self.separate: Separator | None = None
-        self.read_route: Callable[[Floats], Route] = self._route_over_x
+        self.read_route: Callable[[Floats], GraphRoute] = self._route_over_x
         self.statements: dict[str, Statement] = {}
         self.width = 0
         self._blocks: list[_Block] = []
@@ -95,14 +95,14 @@ class Model:
         except AbandonedError:
             return None
 
-    def values_on(self, route: Route) -> Floats:
+    def values_on(self, route: GraphRoute) -> Floats:
         walk = Walk(self.network, route)
         return self._per_variable(lambda block: block.start(walk))
 
     def value(self, expression: Linear, values: Floats) -> Floats:
         return np.reshape(expression.matrix(self.width) @ np.append(values, 1.0), expression.shape)
 
-    def _route_over_x(self, values: Floats) -> Route:
+    def _route_over_x(self, values: Floats) -> GraphRoute:
         return route_over(self.network, self.value(self.x, values), self.value(self.y, values) > 0.5)
 
     def _per_variable(self, give: Callable[[_Block], Constant]) -> Floats:

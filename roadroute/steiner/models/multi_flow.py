@@ -8,7 +8,7 @@ from roadroute.arrays import Bools, Floats
 from roadroute.steiner.models.algebra import Linear
 from roadroute.steiner.models.circulation import add_circulation
 from roadroute.steiner.models.model import Model
-from roadroute.steiner.models.network import Network
+from roadroute.steiner.models.network import ModelGraph
 from roadroute.steiner.models.walks import Walk
 
 
@@ -37,7 +37,7 @@ def add_commodities(model: Model) -> Linear:
     return f
 
 
-def _usable(net: Network) -> Bools | None:
+def _usable(net: ModelGraph) -> Bools | None:
     """A commodity needs just a simple path to its stop, over arcs that are driven before the service."""
     if net.orders is None:
         return None

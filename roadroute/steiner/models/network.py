@@ -26,7 +26,7 @@ class Stops:
     of_customer: Ints
 
 
-class Network:
+class ModelGraph:
     """``pairs``, if given, are the only legs that an optimal tour needs, and ``orders`` also say when."""
 
     def __init__(self, problem: Problem, pairs: Bools | None = None, orders: Orders | None = None) -> None:

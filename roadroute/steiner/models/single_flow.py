@@ -6,7 +6,7 @@ from roadroute.arrays import Floats
 from roadroute.steiner.models.algebra import Constant, Linear
 from roadroute.steiner.models.circulation import add_circulation
 from roadroute.steiner.models.model import Model
-from roadroute.steiner.models.network import Network
+from roadroute.steiner.models.network import ModelGraph
 
 
 def formulate(model: Model, strengthened: bool) -> None:
@@ -31,7 +31,7 @@ def add_commodity(model: Model, amounts: Floats, most_on_board: Constant) -> Lin
     return g
 
 
-def fewest_delivered(net: Network) -> Floats:
+def fewest_delivered(net: ModelGraph) -> Floats:
     """r_i: the fewest required nodes, the depot aside, visited by the time that i is first left."""
     is_stop = np.isin(net.graph.head, net.stops.node[net.away])
     return np.minimum(net.distances(is_stop.astype(float)), float(net.away.sum()))

@@ -11,8 +11,8 @@ from roadroute.steiner.models import staging
 from roadroute.steiner.models.catalogue import refuse_unsupported
 from roadroute.steiner.models.infeasibility import explain
 from roadroute.steiner.models.model import Model
-from roadroute.steiner.models.network import Network
-from roadroute.steiner.outcome import BUILTIN, ModelSize, Outcome, Route
+from roadroute.steiner.models.network import ModelGraph
+from roadroute.steiner.outcome import BUILTIN, GraphRoute, ModelSize, Outcome
 from roadroute.steiner.problem import Problem, tolerance
 from roadroute.steiner.run import Run
 from roadroute.steiner.solvers import Mip, MipResult, solve_mip
@@ -65,7 +65,7 @@ def _refuse_too_large(name: str, size: ModelSize, run: Run) -> None:
         raise TooLargeError(listing(heading, ways))
 
 
-def _solve(model: Model, mip: Mip | None, start: Route | None, run: Run) -> MipResult:
+def _solve(model: Model, mip: Mip | None, start: GraphRoute | None, run: Run) -> MipResult:
     if mip is None or run.expired():
         return MipResult("stopped", None, None, math.inf if model.maximize else -math.inf, BUILTIN)
     values = None if start is None else model.values_on(start)
@@ -77,7 +77,7 @@ def _solve(model: Model, mip: Mip | None, start: Route | None, run: Run) -> MipR
     return result
 
 
-def _is_valid(problem: Problem, route: Route) -> bool:
+def _is_valid(problem: Problem, route: GraphRoute) -> bool:
     try:
         replay(problem, [route])
     except WrongAnswer:
@@ -85,14 +85,14 @@ def _is_valid(problem: Problem, route: Route) -> bool:
     return True
 
 
-def _loss(problem: Problem, route: Route) -> float:
+def _loss(problem: Problem, route: GraphRoute) -> float:
     """The objective, with the sign that makes less better."""
     prizes = sum(problem.customers[visit.customer].prize or 0.0 for visit in route.visits)
     objective = problem.objective(float(problem.graph.cost[list(route.arcs)].sum()), prizes)
     return objective if problem.goal == "cost" else -objective
 
 
-def _open_bound(staged: staging.Staged, route: Route, solver_bound: float) -> float:
+def _open_bound(staged: staging.Staged, route: GraphRoute, solver_bound: float) -> float:
     """The best bound of a solve that was cut short, perhaps before its first relaxation."""
     network = staged.model.network
     if network.problem.goal != "cost":
@@ -104,7 +104,7 @@ def _open_bound(staged: staging.Staged, route: Route, solver_bound: float) -> fl
     return max(solver_bound, 0.0, *others)
 
 
-def _without_detours(network: Network, route: Route, run: Run) -> Route:
+def _without_detours(network: ModelGraph, route: GraphRoute, run: Run) -> GraphRoute:
     """Orienteering counts only prizes, so its models return any walk within the budget."""
     from roadroute.steiner.search.tour import good_tour
 

@@ -8,8 +8,8 @@ import numpy as np
 from roadroute.steiner import reduction
 from roadroute.steiner.models.catalogue import follows_order, formulate, needs_matrix
 from roadroute.steiner.models.model import Model
-from roadroute.steiner.models.network import Network
-from roadroute.steiner.outcome import Route
+from roadroute.steiner.models.network import ModelGraph
+from roadroute.steiner.outcome import GraphRoute
 from roadroute.steiner.paths.legs import TourLegs
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.reduction import Reduced
@@ -79,7 +79,7 @@ def _timed(name: str, problem: Problem, run: Run) -> Staged:
     return _staged(name, both, bound=found.bound)
 
 
-def starting_route(staged: Staged, run: Run) -> Route | None:
+def starting_route(staged: Staged, run: Run) -> GraphRoute | None:
     """A good route on the model's own graph, if one is found."""
     if staged.reduced.route:
         return staged.reduced.route
@@ -103,4 +103,4 @@ def starting_route(staged: Staged, run: Run) -> Route | None:
 
 
 def _staged(name: str, on: Reduced, order: list[int] | None = None, bound: float | None = None) -> Staged:
-    return Staged(on, formulate(name, Network(on.problem, on.pairs, on.orders)), order, bound)
+    return Staged(on, formulate(name, ModelGraph(on.problem, on.pairs, on.orders)), order, bound)

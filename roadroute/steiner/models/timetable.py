@@ -7,7 +7,7 @@ from roadroute.steiner.models.walks import Walk
 from roadroute.steiner.problem import Problem, tolerance
 
 
-class Timetable:
+class CustomerWindows:
     """Each customer's node, service time and one window, all within a finite horizon T."""
 
     def __init__(self, problem: Problem) -> None:

@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.models.network import Network
-from roadroute.steiner.outcome import Route, Visit
+from roadroute.steiner.models.network import ModelGraph
+from roadroute.steiner.outcome import GraphRoute, GraphVisit
 from roadroute.steiner.problem import Graph
 
 
 class Walk:
     """A known route as the untimed models see it: each stop is served when it is first passed."""
 
-    def __init__(self, network: Network, route: Route) -> None:
+    def __init__(self, network: ModelGraph, route: GraphRoute) -> None:
         self.network = network
         self.route = route
         reversible = network.graph.undirected and network.orders is None
@@ -71,7 +71,7 @@ def trail(graph: Graph, counts: Floats, start: int) -> list[int]:
             return behind[::-1]
 
 
-def route_over(network: Network, counts: Floats, served: Bools) -> Route:
+def route_over(network: ModelGraph, counts: Floats, served: Bools) -> GraphRoute:
     """The route that drives the counted arcs, less any detached loop, and serves these stops."""
     problem, graph = network.problem, network.graph
     arcs = trail(graph, counts, problem.depot)
@@ -81,9 +81,11 @@ def route_over(network: Network, counts: Floats, served: Bools) -> Route:
     nodes = [problem.depot, *graph.head[arcs].tolist()]
     visits = []
     if graph.direct:  # every visit on the way needs a customer of its own
-        visits = [Visit(waiting[nodes[at]].pop(0), at) for at in range(1, len(arcs)) if waiting[nodes[at]]]
-    visits += [Visit(index, at) for at, node in enumerate(nodes) for index in waiting.pop(node, [])]
-    return Route(tuple(arcs), tuple(sorted(visits, key=lambda visit: visit.position)))
+        visits = [
+            GraphVisit(waiting[nodes[at]].pop(0), at) for at in range(1, len(arcs)) if waiting[nodes[at]]
+        ]
+    visits += [GraphVisit(index, at) for at, node in enumerate(nodes) for index in waiting.pop(node, [])]
+    return GraphRoute(tuple(arcs), tuple(sorted(visits, key=lambda visit: visit.position)))
 
 
 def _untangled(arcs: list[int]) -> list[int]:

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from roadroute.arrays import Floats, Ints
-from roadroute.steiner.outcome import Route, Visit
+from roadroute.steiner.outcome import GraphRoute, GraphVisit
 from roadroute.steiner.paths.dijkstra import Dijkstra, reached
 from roadroute.steiner.problem import Graph, Problem
 
@@ -193,19 +193,19 @@ class TourLegs:
     def paths(self, pairs: Pairs | Ints) -> list[Ints]:
         return self._legs.paths([(i, j or self._end) for i, j in pairs])
 
-    def route(self, order: Sequence[int]) -> Route:
+    def route(self, order: Sequence[int]) -> GraphRoute:
         """The route that serves these customers, in this order, over cheapest paths."""
         points = [0, *(customer + 1 for customer in order)]
         return join(order, self.paths(list(zip(points, [*points[1:], 0], strict=True))))
 
 
-def join(order: Sequence[int], paths: Sequence[Ints], vehicle: int = 0) -> Route:
+def join(order: Sequence[int], paths: Sequence[Ints], vehicle: int = 0) -> GraphRoute:
     """The route along ``paths``, one to each customer of ``order`` and a last one to the end."""
     positions = np.cumsum([len(path) for path in paths[:-1]], dtype=np.int64).tolist()
-    visits = tuple(Visit(int(customer), at) for customer, at in zip(order, positions, strict=True))
-    return Route(tuple(int(arc) for path in paths for arc in path), visits, vehicle)
+    visits = tuple(GraphVisit(int(customer), at) for customer, at in zip(order, positions, strict=True))
+    return GraphRoute(tuple(int(arc) for path in paths for arc in path), visits, vehicle)
 
 
-def split(route: Route) -> list[Ints]:
+def split(route: GraphRoute) -> list[Ints]:
     """The paths that :func:`join` makes this route of."""
     return np.split(np.array(route.arcs, dtype=np.int64), [visit.position for visit in route.visits])

@@ -10,7 +10,7 @@ from roadroute.steiner.problem import Graph
 _MOST_TURNS = 36  # a busier junction is not worth trying
 
 
-class Link(NamedTuple):
+class Bypass(NamedTuple):
     """A path of the given graph that acts as one arc."""
 
     cost: float
@@ -18,7 +18,7 @@ class Link(NamedTuple):
     arcs: tuple[int, ...]
 
 
-Links = dict[tuple[int, int], list[Link]]  # by tail and head
+Links = dict[tuple[int, int], list[Bypass]]  # by tail and head
 
 
 def bypass(graph: Graph, arcs: Ints, terminals: set[int], timed: bool) -> Links:
@@ -30,7 +30,7 @@ def bypass(graph: Graph, arcs: Ints, terminals: set[int], timed: bool) -> Links:
     columns = (arcs, graph.tail[arcs], graph.head[arcs], graph.cost[arcs], graph.time[arcs])
     for arc, tail, head, cost, time in zip(*(column.tolist() for column in columns), strict=True):
         if tail != head:
-            junctions.join(tail, head, junctions.best(tail, head, [Link(cost, time, (arc,))]))
+            junctions.join(tail, head, junctions.best(tail, head, [Bypass(cost, time, (arc,))]))
     waiting = set() if graph.direct else {*junctions.before, *junctions.after} - terminals
     queue = deque(sorted(waiting))
     while queue:
@@ -49,15 +49,15 @@ class _Junctions:
         self.before: dict[int, set[int]] = defaultdict(set)
         self.after: dict[int, set[int]] = defaultdict(set)
 
-    def best(self, tail: int, head: int, more: list[Link]) -> list[Link]:
+    def best(self, tail: int, head: int, more: list[Bypass]) -> list[Bypass]:
         """The undominated links among the present ones and ``more``."""
-        kept: list[Link] = []
+        kept: list[Bypass] = []
         for link in sorted([*self.links.get((tail, head), []), *more]):
             if not kept or (self.timed and link.time < kept[-1].time):
                 kept.append(link)
         return kept
 
-    def join(self, tail: int, head: int, links: list[Link]) -> None:
+    def join(self, tail: int, head: int, links: list[Bypass]) -> None:
         self.links[tail, head] = links
         self.after[tail].add(head)
         self.before[head].add(tail)
@@ -85,6 +85,6 @@ class _Junctions:
             self.join(tail, head, links)
         return neighbours
 
-    def _through(self, tail: int, node: int, head: int) -> list[Link]:
+    def _through(self, tail: int, node: int, head: int) -> list[Bypass]:
         pairs = itertools.product(self.links[tail, node], self.links[node, head])
-        return [Link(a.cost + b.cost, a.time + b.time, a.arcs + b.arcs) for a, b in pairs]
+        return [Bypass(a.cost + b.cost, a.time + b.time, a.arcs + b.arcs) for a, b in pairs]

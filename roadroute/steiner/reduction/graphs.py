@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roadroute.arrays import Bools, Floats, Ints
-from roadroute.steiner.outcome import Route, Visit
+from roadroute.steiner.outcome import GraphRoute, GraphVisit
 from roadroute.steiner.paths.legs import TourLegs, join, split
 from roadroute.steiner.problem import Graph, Problem, tolerance
-from roadroute.steiner.reduction.bypass import Link, bypass
+from roadroute.steiner.reduction.bypass import Bypass, bypass
 from roadroute.steiner.reduction.orders import Orders
 
 _MOST_PATHS = 100_000  # more take long to trace, and leave little of the graph out
@@ -22,10 +22,10 @@ class Reduced:
     """``restore`` turns a route of ``problem`` into one of the given problem."""
 
     problem: Problem
-    restore: Callable[[Route], Route]
+    restore: Callable[[GraphRoute], GraphRoute]
     pairs: Bools | None = None  # the legs that an optimal tour can do with, indexed like TourLegs
     orders: Orders | None = None  # likewise, with their places in the order
-    route: Route | None = None  # a good one, which keeps to any orders
+    route: GraphRoute | None = None  # a good one, which keeps to any orders
 
 
 def as_given(problem: Problem) -> Reduced:
@@ -51,7 +51,7 @@ def on_paths(problem: Problem, legs: TourLegs, pairs: Bools) -> Reduced:
     return replace(on_arcs(problem, keep), pairs=pairs)
 
 
-def on_orders(problem: Problem, orders: Orders, route: Route) -> Reduced:
+def on_orders(problem: Problem, orders: Orders, route: GraphRoute) -> Reduced:
     """Keep the paths of these legs, among which are those of ``route``, and bypass what can be."""
     keep = np.zeros(len(problem.graph.tail), dtype=bool)
     keep[np.concatenate(orders.paths)] = True
@@ -90,11 +90,11 @@ def _bypassed(problem: Problem, keep: Bools) -> tuple[Reduced, dict[int, int]]:
         time=np.array([link.time for _, _, link in rows], dtype=float),
     )
 
-    def restore(route: Route) -> Route:
+    def restore(route: GraphRoute) -> GraphRoute:
         paths = [rows[arc][2].arcs for arc in route.arcs]
         driven = [0, *itertools.accumulate(map(len, paths))]
-        visits = tuple(Visit(customer, driven[position]) for customer, position in route.visits)
-        return Route(tuple(itertools.chain.from_iterable(paths)), visits)
+        visits = tuple(GraphVisit(customer, driven[position]) for customer, position in route.visits)
+        return GraphRoute(tuple(itertools.chain.from_iterable(paths)), visits)
 
     customers = tuple(replace(customer, node=number[customer.node]) for customer in problem.customers)
     depot, end = number[problem.depot], number[problem.end]
@@ -143,5 +143,5 @@ def on_matrix(problem: Problem, legs: TourLegs, pairs: Bools) -> Reduced:
     )
 
 
-def _reversed(link: Link) -> Link:
+def _reversed(link: Bypass) -> Bypass:
     return link._replace(arcs=tuple(arc ^ 1 for arc in reversed(link.arcs)))

@@ -12,7 +12,7 @@ import numpy as np
 from roadroute.arrays import Bools, Ints
 from roadroute.errors import SolverError
 from roadroute.steiner.jit.engine import Engine
-from roadroute.steiner.outcome import Route
+from roadroute.steiner.outcome import GraphRoute
 from roadroute.steiner.paths.legs import TourLegs, split
 from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.problem import Problem
@@ -37,7 +37,7 @@ TRACED_BETWEEN_POLLS = 200
 class Narrowed(NamedTuple):
     """``orders`` hold the route too. There are none if too much is left, or time ran out."""
 
-    route: Route
+    route: GraphRoute
     bound: float
     orders: Orders | None
 

@@ -28,7 +28,7 @@ _FEW_STOPS = 60
 _TURNS_PER_STOP, _LEAST_TURNS = 100, 1000
 _WARM = 0.25
 _IDLE_ROUNDS, _WORTHWHILE = 2, 1e-3  # so many descents that gain less than this share end the search
-_TRIFLE = 0.005  # of a route's cost
+_LEAST_GAIN = 0.005  # of a route's cost
 _ANY = "free", "vehicle", "order", "past"
 
 
@@ -168,7 +168,9 @@ def _outrank(instance: Instance, points: list[int], stops: np.ndarray) -> bool:
 def _improved(incumbent: Incumbent, draft: list[tuple[int, list[int]]], run: Run) -> Incumbent:
     instance, engine = incumbent.instance, Engine()
     searches = [RuinRecreate(incumbent, engine, view=view) for view in views_of(instance)]
-    if instance.all_extremes[0].differ and "quick" not in views_of(instance):  # the old plan may hurry
+    if instance.all_extremes[0].differ and "quick" not in views_of(
+        instance
+    ):  # the old plan may drive quickest paths
         searches.append(RuinRecreate(incumbent, engine, view="quick"))
     movable = sum(not _held_in_order(instance, point) for point in instance.stops.tolist())
     turns, idle, rounds = max(_LEAST_TURNS, _TURNS_PER_STOP * movable), 0, 0
@@ -180,16 +182,16 @@ def _improved(incumbent: Incumbent, draft: list[tuple[int, list[int]]], run: Run
         searches[rounds % len(searches)].descend(run.share(0.5), turns, start, _WARM)
         gained = incumbent.rank < rank or value - incumbent.value > _WORTHWHILE * abs(incumbent.value)
         idle, rounds = 0 if gained else idle + 1, rounds + 1
-    return incumbent if incumbent.proven else _without_trifles(incumbent, inserted)
+    return incumbent if incumbent.proven else _without_small_gains(incumbent, inserted)
 
 
-def _without_trifles(incumbent: Incumbent, inserted: list[Schedule]) -> Incumbent:
+def _without_small_gains(incumbent: Incumbent, inserted: list[Schedule]) -> Incumbent:
     """A driver whose stops are the same keeps their order, unless another one saves enough to notice."""
     before = {(route.kind, *sorted(route.points)): route for route in inserted}
     pairs = [
         (route, before.get((route.kind, *sorted(route.points)), route)) for route in incumbent.routes or ()
     ]
-    routes = [old if old.cost - new.cost < _TRIFLE * old.cost else new for new, old in pairs]
+    routes = [old if old.cost - new.cost < _LEAST_GAIN * old.cost else new for new, old in pairs]
     calm = Incumbent(incumbent.instance, incumbent.run.part(quiet=True))
     calm.offer((route.kind, route.points[1:-1]) for route in routes)
     if not (pairs and same_rank(calm.rank, incumbent.rank)) or calm.value > sum(r.value for r in inserted):

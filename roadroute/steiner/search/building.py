@@ -18,7 +18,7 @@ from roadroute.steiner.run import Run
 from roadroute.steiner.search.instance import NEVER, Instance, VehicleType
 from roadroute.steiner.search.leg_table import (
     Extremes,
-    Found,
+    FoundLegs,
     ShortestPaths,
     Trace,
     Weighing,
@@ -43,7 +43,9 @@ def blank_instance(problem: Problem) -> Instance:
     """With room for both legs of each pair, and none filled in."""
     shape, delays = (len(problem.points),) * 2, 2 * len(delays_of(problem))
     tables = [Extremes._make(np.full((4, *shape), np.inf)) for _ in weighings(problem)]
-    instance = _instance(problem, [Found(table, None, tuple(np.zeros((delays, *shape)))) for table in tables])
+    instance = _instance(
+        problem, [FoundLegs(table, None, tuple(np.zeros((delays, *shape)))) for table in tables]
+    )
     return _marked(problem, instance, problem.graph.proportional)
 
 
@@ -72,7 +74,7 @@ def pareto_instance(problem: Problem, instance: Instance, run: Run) -> Instance 
         paths.refine(room, run)
         if not paths.complete():
             return None
-        found[mode] = Found(paths.paths(), paths.trace)
+        found[mode] = FoundLegs(paths.paths(), paths.trace)
     return _instance(problem, [found[mode] for mode, _ in weighings(problem)]).without(~instance.alive)
 
 
@@ -90,7 +92,7 @@ def with_soft_windows(problem: Problem, instance: Instance, late_cost: float) ->
 
 def instance_of(problem: Problem, table: Paths | Extremes, trace: Trace | None = None) -> Instance:
     """For vehicles that all have the same legs. ``table`` has the times of driving alone."""
-    return _instance(problem, [Found(table, trace)])
+    return _instance(problem, [FoundLegs(table, trace)])
 
 
 def matrix_instance(cost: Floats) -> Instance:
@@ -122,7 +124,7 @@ def weighings(problem: Problem) -> list[Weighing]:
     return list(dict.fromkeys(_tables(problem).values()))
 
 
-def _instance(problem: Problem, legs: Sequence[Found]) -> Instance:
+def _instance(problem: Problem, legs: Sequence[FoundLegs]) -> Instance:
     size, count, types = len(problem.points), len(problem.customers), _types(problem)
     first, last = min(v.depart for v in problem.fleet), max(v.return_by for v in problem.fleet)
     points = [Customer(0, windows=((first, last),))] * size

@@ -12,7 +12,7 @@ from operator import le
 import numpy as np
 
 from roadroute.progress import Progress
-from roadroute.steiner.outcome import BUILTIN, RELOAD, Outcome, Route
+from roadroute.steiner.outcome import BUILTIN, RELOAD, GraphRoute, Outcome
 from roadroute.steiner.paths.legs import join
 from roadroute.steiner.problem import Problem, tolerance
 from roadroute.steiner.result import relative_gap
@@ -255,7 +255,7 @@ class Incumbent:
         routes.sort(key=lambda route: route.vehicle)
         return Outcome(tuple(routes), self._objective(self.bound), self.proven, self.solver)
 
-    def _route(self, problem: Problem, route: Schedule, vehicle: int) -> Route:
+    def _route(self, problem: Problem, route: Schedule, vehicle: int) -> GraphRoute:
         instance, (start, end) = self._over or self.instance, problem.ends(problem.fleet[vehicle])
         trace = instance.traces[instance.types[route.kind].profile]
         assert trace is not None

@@ -47,7 +47,7 @@ class Extremes(NamedTuple):
 Table = Paths | Extremes
 
 
-class Found(NamedTuple):
+class FoundLegs(NamedTuple):
     """The legs of one profile, with the times of driving alone."""
 
     table: Table
@@ -80,7 +80,7 @@ class ShortestPaths:
         self._watch()
         return Legs(graph, self._problem.points, graph.time, [graph.cost, *self._varying])
 
-    def weighing(self, time_weight: float = 0.0) -> Found:
+    def weighing(self, time_weight: float = 0.0) -> FoundLegs:
         """The cheapest path has the least cost plus so much of its time. Untimed legs take none."""
         problem, graph, delays = self._problem, self._problem.graph, list[Floats]()
         self._watch()
@@ -99,11 +99,11 @@ class ShortestPaths:
                 table, delays[1:] = table._replace(quick_cost=quick_cost, time=quickest.cost), quick_delays
 
         def trace(pairs: Pairs, times: Sequence[float]) -> list[Ints]:
-            hurried = [pair for pair, time in zip(pairs, times, strict=True) if time < table.cheap_time[pair]]
-            quick = dict(zip(hurried, quickest.paths(hurried), strict=True))
+            pressed = [pair for pair, time in zip(pairs, times, strict=True) if time < table.cheap_time[pair]]
+            quick = dict(zip(pressed, quickest.paths(pressed), strict=True))
             return [quick.get(pair, path) for pair, path in zip(pairs, cheapest.paths(pairs), strict=True)]
 
-        return Found(table, trace, tuple(delays))
+        return FoundLegs(table, trace, tuple(delays))
 
 
 def shared_weights(wanted: Iterable[Weighing], points: int) -> dict[Weighing, Weighing]:

@@ -16,10 +16,10 @@ from roadroute.steiner.search.leg_table import blend
 class OrderLegs:
     """The same legs as `shortest_instance` has. Those not yet asked for are missing from ``instance``."""
 
-    def __init__(self, problem: Problem, *, hurry: bool = True) -> None:
+    def __init__(self, problem: Problem, *, quickest_too: bool = True) -> None:
         self.instance, self._graph = blank_instance(problem), problem.graph
         self._weighings = weighings(problem)
-        self._hurry = hurry and problem.timed and not problem.graph.proportional
+        self._quickest_too = quickest_too and problem.timed and not problem.graph.proportional
         self._arcs: dict[tuple[int, int, int], tuple[Ints, Ints] | None] = {}
 
         @cache
@@ -53,7 +53,9 @@ class OrderLegs:
         ends = instance.places[profile, [tail, head]].tolist()
         if (cheapest := self._paths(mode, weight).arcs(*ends)) is None:
             return None
-        quickest = self._paths(mode, math.inf).arcs(*ends) if self._hurry and weight < math.inf else None
+        quickest = (
+            self._paths(mode, math.inf).arcs(*ends) if self._quickest_too and weight < math.inf else None
+        )
         if quickest is None or graph.time[quickest].sum() >= graph.time[cheapest].sum():
             quickest = cheapest
         legs, standing = instance.all_extremes[profile], instance.standing(tail, head, profile)

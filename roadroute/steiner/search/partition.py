@@ -21,7 +21,7 @@ _CUTS_AT_ONCE, _CUT_ROUNDS = 60, 30
 _LEAST_GAIN = 0.02  # of the gap, in a round of cuts
 
 
-class Pool(NamedTuple):
+class RoutePool(NamedTuple):
     """Routes, as columns."""
 
     value: Floats
@@ -30,7 +30,7 @@ class Pool(NamedTuple):
     offer: Callable[[Ints], None]  # given the routes of a plan
 
 
-def partition(pool: Pool, incumbent: Incumbent, run: Run) -> float:
+def partition(pool: RoutePool, incumbent: Incumbent, run: Run) -> float:
     """Solve over ever more of the routes, until the rest are of no use. Returns a bound on their plans."""
     cutoff, rows, alive = incumbent.cutoff, pool.rows, np.arange(len(pool.value))
     serves, bound, active = pool.serves.tocsc(), -math.inf, alive[:0]

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from roadroute.arrays import Ints
-from roadroute.steiner.outcome import Pause
+from roadroute.steiner.outcome import BreakTaken
 from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.problem import lenient
 from roadroute.steiner.search.halts import CLOCKS, drive_leg, last_stage
@@ -37,7 +37,7 @@ class Schedule(NamedTuple):
     leave: float = 0.0
     drives: tuple[float, ...] = ()  # the most that each leg may take
     windows: tuple[int, ...] = ()
-    pauses: tuple[Pause, ...] = ()
+    pauses: tuple[BreakTaken, ...] = ()
 
 
 class Broken(NamedTuple):
@@ -206,8 +206,8 @@ def timed_schedule(instance: Instance, points: list[int], kind: int, longest: fl
         return None
     labels = []
     # The cheapest legs alone are far quicker to try, and mostly the best.
-    hurrying_pays = instance.rules & {"max_distance", "late_cost"} or instance.balance == "hours"
-    both = hurrying_pays and instance.all_extremes[vehicle.profile].differ
+    speed_pays = instance.rules & {"max_distance", "late_cost"} or instance.balance == "hours"
+    both = speed_pays and instance.all_extremes[vehicle.profile].differ
     if not (all_known or exact or instance.pasts[kind] or (both and instance.size > _BOTH_WAYS)):
         cheapest = Timing(instance, kind, cheapest=True).for_order(points, _MOST_LABELS, work)
         labels = _labels(instance, cheapest, points) if cheapest else []
@@ -221,7 +221,7 @@ def timed_schedule(instance: Instance, points: list[int], kind: int, longest: fl
         return None
     label, drives, windows, pauses = labels[number], list[float](), list[int](), []
     for step in label.steps():
-        if isinstance(step, Pause):
+        if isinstance(step, BreakTaken):
             pauses.append(step._replace(leg=len(drives) - step.on_arrival))
         elif step.point < 0:
             windows[-1] = step.window

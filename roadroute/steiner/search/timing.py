@@ -17,7 +17,7 @@ from itertools import pairwise, repeat
 from operator import attrgetter, itemgetter, le
 from typing import Any, NamedTuple, Self
 
-from roadroute.steiner.outcome import Pause
+from roadroute.steiner.outcome import BreakTaken
 from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.problem import Break, lenient
 from roadroute.steiner.search.instance import NEVER, Instance
@@ -30,7 +30,7 @@ _GRAIN = 2.0**-28
 _WATCHED = 64  # labels in a front, from which on it is slow to find
 
 
-class Step(NamedTuple):
+class Arrival(NamedTuple):
     """How a label reached its point."""
 
     point: int
@@ -56,7 +56,7 @@ class Label(NamedTuple):
     def least_duty(self) -> float:
         return max(self.busy, self.clock - self.latest)
 
-    def steps(self) -> list[Step | Pause]:
+    def steps(self) -> list[Arrival | BreakTaken]:
         steps, trail = [], self.trail
         while trail:
             trail, step = trail
@@ -167,8 +167,8 @@ class Timing:
 
         def astray(label: Label) -> tuple[float, ...]:
             steps = label.steps()
-            parked = next(s.arrive for s in reversed(steps) if isinstance(s, Step) and s.point == head)
-            rests = sum(isinstance(step, Pause) for step in steps)
+            parked = next(s.arrive for s in reversed(steps) if isinstance(s, Arrival) and s.point == head)
+            rests = sum(isinstance(step, BreakTaken) for step in steps)
             pairs = (rests, was.rests), (parked - setup, was.arrive), (label.clock, was.start)
             return tuple(0.0 if then is None else abs(ours - then) for ours, then in pairs)
 
@@ -202,9 +202,9 @@ class Timing:
         instance, kind = self._instance, self._kind
         spans: list[tuple[float, float, float]] = []  # the time, the delay and the latest start of each
         work: list[tuple[float, float, float]] = []  # at the point last reached, after any break on arrival
-        places, last = instance.places[kind.profile], Step(kind.start, 0.0, 0)
+        places, last = instance.places[kind.profile], Arrival(kind.start, 0.0, 0)
         for step in label.steps():
-            if isinstance(step, Pause):
+            if isinstance(step, BreakTaken):
                 rule = kind.vehicle.breaks[step.rule]
                 rest = rule.duration, 0.0, rule.window[1] if rule.window else math.inf
                 spans, work = ([*spans, rest], work) if step.on_arrival else ([*spans, *work, rest], [])
@@ -301,7 +301,7 @@ class Timing:
                 )
                 if distance + length <= kind.max_distance and time < math.inf and not tired:
                     priced = cost + kind.rates[0] * length + kind.rates[1] * drive
-                    step = trail, Step(head, usual + 8 * math.ulp(time), 0, delay, clock + elapsed)
+                    step = trail, Arrival(head, usual + 8 * math.ulp(time), 0, delay, clock + elapsed)
                     times = clock + elapsed, busy + elapsed, soonest, latest
                     yield Label(priced, *times, distance + length, rested, paced, kinks, step)
 
@@ -316,8 +316,8 @@ class Timing:
         if self._work_per_leg < math.inf:  # which labels go on must not hang on the order of a sum
             amounts = [math.ceil(x / _GRAIN) * _GRAIN if x < NEVER else x for x in amounts]
         cost, cheap_time, quick_cost, time, cheap, quick = [*amounts, 0.0, 0.0][:6]
-        hurried = [(quick_cost, time, quick)] * (time < cheap_time - _NOISE_S and not self._cheapest)
-        return [(cost, cheap_time, cheap), *hurried]
+        quicker = [(quick_cost, time, quick)] * (time < cheap_time - _NOISE_S and not self._cheapest)
+        return [(cost, cheap_time, cheap), *quicker]
 
     def _resting(
         self, labels: Iterable[Label], head: int, *, on_arrival: bool, ahead: float = 0.0
@@ -338,7 +338,7 @@ class Timing:
                         pairs = zip(driven, self._paced, strict=True)
                         driven = tuple([so_far * (other.duration > rule.duration) for so_far, other in pairs])
                     times = clock + rule.duration, busy + rule.duration, soonest, latest
-                    trail = trail, Pause(self._number(rule, rested), 0, on_arrival)
+                    trail = trail, BreakTaken(self._number(rule, rested), 0, on_arrival)
                     waiting.append(
                         Label(cost, *times, distance, rested + bool(rule.window), driven, kinks, trail)
                     )
@@ -384,7 +384,7 @@ class Timing:
                     kink = max(closes, clock) - label.busy
                     kinks = tuple(sorted([*kinks, kink])) if kink < label.latest else kinks
                     cost += late_cost * max(0.0, clock - closes)
-                trail = (trail, Step(-1, 0.0, number)) if number else trail
+                trail = (trail, Arrival(-1, 0.0, number)) if number else trail
                 yield Label(cost, clock, busy, soonest, latest, distance, rested, driven, kinks, trail)
                 if free and label.latest == soonest and clock <= closes:  # nor waits past one that is open
                     break

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from roadroute.arrays import Floats, Ints
 from roadroute.errors import SolverError, listing
 from roadroute.steiner.run import Run
-from roadroute.steiner.solvers.job import Job, UnlicensedError
+from roadroute.steiner.solvers.job import SolverJob, UnlicensedError
 from roadroute.steiner.solvers.mip import Mip, MipResult, Separator
 
 
@@ -48,7 +48,7 @@ def solve_mip(
     scip_settings
         Further SCIP parameters, by name.
     """
-    job = Job(mip, run, separate, cutoff, improve, priority, lean, strict, scip_settings or {})
+    job = SolverJob(mip, run, separate, cutoff, improve, priority, lean, strict, scip_settings or {})
     if start is not None and mip.admits(start) and not job.cuts(start, True):
         job.found(start)
     if run.solver != "scip":

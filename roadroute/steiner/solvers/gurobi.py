@@ -14,14 +14,14 @@ import numpy as np
 from gurobipy import GRB
 
 from roadroute.errors import SolverError
-from roadroute.steiner.solvers.job import Job, UnlicensedError
+from roadroute.steiner.solvers.job import SolverJob, UnlicensedError
 from roadroute.steiner.solvers.mip import Cut, MipResult
 
 BUNDLED_LIMIT = 2000  # variables, and constraints
 _FINISHED = (GRB.OPTIMAL, GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF)
 
 
-def solve(job: Job) -> MipResult:
+def solve(job: SolverJob) -> MipResult:
     """Solve the job, or raise UnlicensedError and leave in it what was found until then."""
     try:
         environment = gp.Env(params={"OutputFlag": 0})
@@ -52,7 +52,7 @@ def _is_bundled(model: gp.Model) -> bool:
     return False
 
 
-def _load(model: gp.Model, job: Job) -> list[gp.Var]:
+def _load(model: gp.Model, job: SolverJob) -> list[gp.Var]:
     mip, rows = job.mip, job.mip.rows
     kinds = np.where(mip.integer, GRB.INTEGER, GRB.CONTINUOUS)
     block = model.addMVar(len(kinds), lb=mip.lower, ub=mip.upper, obj=mip.objective, vtype=kinds)
@@ -86,7 +86,7 @@ def _load(model: gp.Model, job: Job) -> list[gp.Var]:
     return model.getVars()
 
 
-def _optimize(model: gp.Model, variables: list[gp.Var], job: Job) -> bool:
+def _optimize(model: gp.Model, variables: list[gp.Var], job: SolverJob) -> bool:
     take_back, stopped = _keeper_of_ctrl_c(), threading.Event()
 
     def stop() -> None:
@@ -122,7 +122,7 @@ def _keeper_of_ctrl_c() -> Callable[[], object]:
     return functools.cache(lambda: install(signal.SIGINT, ours))  # once
 
 
-def _visit(model: gp.Model, variables: list[gp.Var], job: Job, where: int) -> None:
+def _visit(model: gp.Model, variables: list[gp.Var], job: SolverJob, where: int) -> None:
     def add(cuts: list[Cut]) -> None:
         for cut in cuts:
             level = gp.LinExpr(cut.coefficients.tolist(), [variables[j] for j in cut.columns])

@@ -45,7 +45,7 @@ def supervise(
 
 
 @dataclass
-class Job:
+class SolverJob:
     """A program with its options, and the best that is known of it so far."""
 
     mip: Mip

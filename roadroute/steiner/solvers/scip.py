@@ -20,14 +20,14 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from roadroute.arrays import Floats
 from roadroute.errors import SolverError
-from roadroute.steiner.solvers.job import Job
+from roadroute.steiner.solvers.job import SolverJob
 from roadroute.steiner.solvers.mip import Cut, MipResult
 
 _FINISHED = ("optimal", "infeasible", "inforunbd")
 _LAST = -9_000_000  # a priority below that of integrality and of the linear rows
 
 
-def solve(job: Job) -> MipResult:
+def solve(job: SolverJob) -> MipResult:
     """Solve the job."""
     program = _Program(job)
     try:
@@ -43,7 +43,7 @@ def _side(value: float) -> float | None:
 class _Program:
     """A job as SCIP holds it."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: SolverJob) -> None:
         self.job = job
         self.model = pyscipopt.Model()
         self.model.hideOutput()

@@ -41,7 +41,7 @@ def read_day_columns(stop_list: StopList, first: int, force: InForce) -> StopLis
 
     The stops before ``first`` are depots. ``amounts`` and ``collect`` come out as loads in the given units.
     """
-    reader = _Reader(stop_list, first, force)
+    reader = _DayReader(stop_list, first, force)
     reader.priority()
     reader.needs()
     reader.vehicle()
@@ -60,7 +60,7 @@ def some(values: Iterable[str]) -> str:
     return ", ".join(map(repr, distinct[:_QUOTED])) + more
 
 
-class _Reader:
+class _DayReader:
     def __init__(self, stop_list: StopList, first: int, force: InForce) -> None:
         self._list, self._first, self._force = stop_list, first, force
         self._stops = stop_list.stops[first:]

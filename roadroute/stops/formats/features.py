@@ -8,7 +8,7 @@ from typing import Any
 
 from roadroute.bounded import parse_json
 from roadroute.stops.formats.frames import grid_of_frame
-from roadroute.stops.formats.points import Feature, feature_of_shape, grid_of_features
+from roadroute.stops.formats.points import GisRecord, feature_of_shape, grid_of_features
 from roadroute.stops.formats.sealing import sealed
 from roadroute.stops.saved_plans.results import grid_of_result, is_result
 from roadroute.stops.tables.grid import MAX_STOPS, Grid, Row, filled_rows, grid_of_records
@@ -45,13 +45,13 @@ def _grid_of_json(document: Any) -> Grid:
     return grid if crs is None or crs.endswith(("CRS84", "4326")) else _in_degrees(grid, crs)
 
 
-def _feature(item: dict[str, Any]) -> Feature:
+def _feature(item: dict[str, Any]) -> GisRecord:
     record = ({"id": item["id"]} if "id" in item else {}) | (item.get("properties") or {})
     geometry = item.get("geometry")
     if not geometry:
-        return Feature(record)
+        return GisRecord(record)
     if geometry["type"] == "Point":
-        return Feature(record, *geometry["coordinates"][:2])
+        return GisRecord(record, *geometry["coordinates"][:2])
     from shapely.errors import ShapelyError
     from shapely.geometry import shape
 

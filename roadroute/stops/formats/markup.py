@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from roadroute.bounded import MOST_CONTAINERS, check_count, check_depth
-from roadroute.stops.formats.points import Feature, feature_of_shape, grid_of_features
+from roadroute.stops.formats.points import GisRecord, feature_of_shape, grid_of_features
 from roadroute.stops.tables.grid import Grid
 
 
@@ -48,7 +48,7 @@ def _read_gpx(root: Element) -> Grid:
     if not waypoints and not route and root.find("trk") is not None:
         raise ValueError("it holds only a track, and stops are waypoints or the points of a route.")
     grid = grid_of_features(
-        Feature(_texts(list(point.iter())[1:]), point.get("lon"), point.get("lat"))
+        GisRecord(_texts(list(point.iter())[1:]), point.get("lon"), point.get("lat"))
         for point in waypoints or route
     )
     if waypoints and route:
@@ -56,20 +56,20 @@ def _read_gpx(root: Element) -> Grid:
     return grid
 
 
-def _placemark(mark: Element) -> Feature:
+def _placemark(mark: Element) -> GisRecord:
     record = _texts(
         [child for child in mark if child.tag in ("name", "address", "description", "phoneNumber")]
     )
     record |= {data.get("name", ""): data.findtext("value") for data in mark.iter("Data")}
     record |= {data.get("name", ""): data.text for data in mark.iter("SimpleData")}
     if points := _coordinates(mark.findtext(".//Point/coordinates")):
-        return Feature(record, *points[0][:2])
+        return GisRecord(record, *points[0][:2])
     if ring := _coordinates(mark.findtext(".//outerBoundaryIs//coordinates")):
         from shapely import Polygon
 
         return feature_of_shape(record, Polygon([[float(part) for part in point[:2]] for point in ring]))
     is_line = any(element.tag in ("LineString", "Track") for element in mark.iter())
-    return Feature(record, kind="line" if is_line else "point")
+    return GisRecord(record, kind="line" if is_line else "point")
 
 
 def _coordinates(text: str | None) -> list[list[str]]:

@@ -6,25 +6,25 @@ from typing import Any, NamedTuple
 from roadroute.stops.tables.grid import Grid, grid_of_records, name_rows
 
 
-class Feature(NamedTuple):
+class GisRecord(NamedTuple):
     record: Mapping[str, object]
     lon: object = None
     lat: object = None
     kind: str = "point"  # or "area" or "line"
 
 
-def feature_of_shape(record: Mapping[str, object], shape: Any) -> Feature:
+def feature_of_shape(record: Mapping[str, object], shape: Any) -> GisRecord:
     """A record with a shapely geometry in degrees, or with none."""
     if shape is None or shape.is_empty:
-        return Feature(record)
+        return GisRecord(record)
     if "Line" in shape.geom_type:
-        return Feature(record, kind="line")
+        return GisRecord(record, kind="line")
     point = shape.representative_point()
     single = shape.bounds[:2] == shape.bounds[2:]
-    return Feature(record, point.x, point.y, "point" if single else "area")
+    return GisRecord(record, point.x, point.y, "point" if single else "area")
 
 
-def grid_of_features(features: Iterable[Feature], name: str = "") -> Grid:
+def grid_of_features(features: Iterable[GisRecord], name: str = "") -> Grid:
     """Points are stops, an area is served at a point inside it, and a line is no stop."""
     numbered = list(enumerate(features, 1))
     kept = [(number, feature) for number, feature in numbered if feature.kind != "line"]

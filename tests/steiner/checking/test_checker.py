@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from roadroute.steiner.checking.checker import WrongAnswer, replay
-from roadroute.steiner.outcome import Outcome, Route, Visit
+from roadroute.steiner.outcome import GraphRoute, GraphVisit, Outcome
 from roadroute.steiner.problem import Customer, Problem, Vehicle
 from roadroute.steiner.result import conclude
 from tests.steiner.brute import make_graph
@@ -11,7 +11,7 @@ from tests.steiner.brute import make_graph
 GRAPH = make_graph(3, [(0, 1, 1, 2), (1, 2, 1, 2)], undirected=True)
 NEAR, FAR = Customer(1, service=1, windows=((3, 4),), demand=2), Customer(2, demand=2)
 PROBLEM = Problem(GRAPH, 0, 0, (NEAR, FAR), return_by=10, budget=4, capacity=4)
-ROUTE = Route((0, 2, 3, 1), (Visit(0, 1), Visit(1, 2)))
+ROUTE = GraphRoute((0, 2, 3, 1), (GraphVisit(0, 1), GraphVisit(1, 2)))
 
 
 def test_a_route_at_every_limit_passes_with_its_times():
@@ -25,10 +25,10 @@ def test_a_route_at_every_limit_passes_with_its_times():
     [
         ({}, {"arcs": (0, 3, 2, 1)}, "not connected"),
         ({}, {"arcs": (0, 2, 3)}, "does not finish"),
-        ({}, {"visits": (Visit(0, 1),)}, "served 0 times"),
-        ({}, {"visits": (Visit(0, 1), Visit(1, 3))}, "somewhere else"),
-        ({}, {"visits": (Visit(1, 2), Visit(0, 1))}, "out of order"),
-        ({}, {"visits": (Visit(1, 2), Visit(0, 3))}, "after closing"),
+        ({}, {"visits": (GraphVisit(0, 1),)}, "served 0 times"),
+        ({}, {"visits": (GraphVisit(0, 1), GraphVisit(1, 3))}, "somewhere else"),
+        ({}, {"visits": (GraphVisit(1, 2), GraphVisit(0, 1))}, "out of order"),
+        ({}, {"visits": (GraphVisit(1, 2), GraphVisit(0, 3))}, "after closing"),
         ({"return_by": 9.9}, {}, "too late"),
         ({"budget": 3.9}, {}, "over the budget"),
         ({"customers": (NEAR, replace(FAR, visit_cost=1))}, {}, "over the budget"),

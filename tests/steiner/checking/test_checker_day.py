@@ -5,14 +5,20 @@ import math
 import pytest
 
 from roadroute.steiner.checking.checker import Rest, WrongAnswer, replay
-from roadroute.steiner.outcome import RELOAD, Pause, Route, Visit
+from roadroute.steiner.outcome import RELOAD, BreakTaken, GraphRoute, GraphVisit
 from roadroute.steiner.problem import Break, Customer, Problem, Vehicle
 from tests.steiner.brute import make_graph
 
 # A street 0 - 1 - 2 whose edges cost 1 and take 2, and another like it, 3 - 4 - 5.
 GRAPH = make_graph(6, [(0, 1, 1, 2), (1, 2, 1, 2), (3, 4, 1, 2), (4, 5, 1, 2)], undirected=True)
-ONE_TRIP = {"arcs": (0, 2, 3, 1), "visits": (Visit(0, 1), Visit(1, 2))}  # there at 2 and 5, back at 10
-TWO_TRIPS = {"arcs": (0, 1, 0, 2, 3, 1), "visits": (Visit(0, 1), Visit(RELOAD, 2), Visit(1, 4))}
+ONE_TRIP = {
+    "arcs": (0, 2, 3, 1),
+    "visits": (GraphVisit(0, 1), GraphVisit(1, 2)),
+}  # there at 2 and 5, back at 10
+TWO_TRIPS = {
+    "arcs": (0, 1, 0, 2, 3, 1),
+    "visits": (GraphVisit(0, 1), GraphVisit(RELOAD, 2), GraphVisit(1, 4)),
+}
 FREE = {"depart_by": math.inf}
 
 
@@ -20,7 +26,7 @@ def drive(van=(), near=(), far=(), route=(), **rules):
     stops = [Customer(**{"node": node, "service": 1, **dict(own)}) for node, own in ((1, near), (2, far))]
     vehicle = Vehicle(**{"name": "van", "start": 0, "end": 0, **dict(van)})
     problem = Problem(GRAPH, 0, 0, tuple(stops), vehicles=(vehicle,), **rules)
-    (done,) = replay(problem, [Route(**ONE_TRIP | dict(route))])
+    (done,) = replay(problem, [GraphRoute(**ONE_TRIP | dict(route))])
     return done
 
 
@@ -59,7 +65,7 @@ def test_leaving_later_saves_paid_waiting():
 
 def test_setup_comes_before_the_window_and_once_for_a_door():
     near, far = {"setup": 3, "windows": ((0, 5),)}, {"node": 1, "setup": 3}
-    route = {"arcs": (0, 1), "visits": (Visit(0, 1), Visit(1, 1))}
+    route = {"arcs": (0, 1), "visits": (GraphVisit(0, 1), GraphVisit(1, 1))}
     assert [s[1:5] for s in drive({}, near, far, route).services] == [(2, 5, 6, 3), (6, 6, 7, 0)]
     refused("after closing", {}, near | {"setup": 3.01}, far, route)
 
@@ -88,9 +94,9 @@ def test_a_shipment_rides_from_its_pickup_to_its_delivery():
     near = {"demand": 3, "deliver_to": 1}
     assert loads(drive({"capacity": 3}, near)) == [(0,), (3,), (0,)]
     refused("over the capacity", {"capacity": 2.99}, near)
-    refused("not delivered", {}, near, route={"visits": (Visit(1, 2), Visit(0, 3))})
-    refused("not delivered", {}, near, route={"visits": (Visit(0, 1),)}, best_effort=True)
-    refused("not picked up", {}, near, route={"visits": (Visit(1, 2),)}, best_effort=True)
+    refused("not delivered", {}, near, route={"visits": (GraphVisit(1, 2), GraphVisit(0, 3))})
+    refused("not delivered", {}, near, route={"visits": (GraphVisit(0, 1),)}, best_effort=True)
+    refused("not picked up", {}, near, route={"visits": (GraphVisit(1, 2),)}, best_effort=True)
 
 
 def test_a_reload_takes_its_time_and_waits_for_the_goods():
@@ -100,7 +106,7 @@ def test_a_reload_takes_its_time_and_waits_for_the_goods():
     assert drive(van, stop, stop | {"ready": 9}, TWO_TRIPS).finish == 18
     refused("over the capacity", van, stop, stop)
     refused("reload is not allowed", {}, stop, stop, TWO_TRIPS)
-    refused("reload is not allowed", van, route={"visits": (Visit(RELOAD, 0), *ONE_TRIP["visits"])})
+    refused("reload is not allowed", van, route={"visits": (GraphVisit(RELOAD, 0), *ONE_TRIP["visits"])})
 
 
 def test_a_reload_unloads_collections_only_at_the_end_and_shipments_never():
@@ -129,7 +135,7 @@ def test_a_profile_serves_at_its_own_nodes():
 
 
 def test_only_best_effort_leaves_a_stop_out():
-    route = {"arcs": (0, 1), "visits": (Visit(0, 1),)}
+    route = {"arcs": (0, 1), "visits": (GraphVisit(0, 1),)}
     assert drive(route=route, best_effort=True).cost == 2
     refused("served 0 times", route=route)
 
@@ -139,19 +145,21 @@ def lunch(opens, closes):
 
 
 def test_a_break_starts_in_its_window():
-    before, on_arrival = {"pauses": (Pause(0, 1, False),)}, {"pauses": (Pause(0, 1, True),)}
+    before, on_arrival = {"pauses": (BreakTaken(0, 1, False),)}, {"pauses": (BreakTaken(0, 1, True),)}
     done = drive(lunch(4, 5), route=before)
     assert (done.breaks, done.finish) == ((Rest(1, False, 4, 7),), 14)
     assert drive(lunch(4, 5), route=on_arrival).services[1][1:4] == (5, 8, 9)
     refused("after its window", lunch(4, 4.99), route=on_arrival)
     refused("taken 2 times", lunch(0, 9), route={"pauses": before["pauses"] * 2})
-    refused("out of place", lunch(0, 20), route={"pauses": (Pause(0, 2, True),)})
+    refused("out of place", lunch(0, 20), route={"pauses": (BreakTaken(0, 2, True),)})
 
 
 def test_breaks_are_taken_in_the_order_of_their_windows():
     van = {"breaks": (Break(1, (2, 9)), Break(1, (1, 8)))}
-    assert drive(van, route={"pauses": (Pause(1, 1, False), Pause(0, 2, False))}).finish == 12
-    refused("order of their windows", van, route={"pauses": (Pause(0, 1, False), Pause(1, 2, False))})
+    assert drive(van, route={"pauses": (BreakTaken(1, 1, False), BreakTaken(0, 2, False))}).finish == 12
+    refused(
+        "order of their windows", van, route={"pauses": (BreakTaken(0, 1, False), BreakTaken(1, 2, False))}
+    )
 
 
 def test_a_route_is_spared_a_break_that_it_ends_before_or_must_begin_after():
@@ -165,7 +173,7 @@ def test_a_route_is_spared_a_break_that_it_ends_before_or_must_begin_after():
 
 
 def test_driving_counts_from_the_last_break_that_is_long_enough():
-    route = {"pauses": (Pause(0, 2, False),)}
+    route = {"pauses": (BreakTaken(0, 2, False),)}
     assert drive({"breaks": (Break(3, after=4),)}, route=route).finish == 13
     assert drive({"breaks": (Break(3, (6, 6)), Break(3, after=4))}, route=route).finish == 13
     refused("without a break", {"breaks": (Break(3, after=3.99),)}, route=route)

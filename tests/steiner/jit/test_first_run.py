@@ -147,7 +147,7 @@ def test_a_plain_tour_is_improved_without_any_kernel(monkeypatch):
     monkeypatch.setattr(heuristic, "prepared", lambda *_: False)
     monkeypatch.setattr(first_run, "if_cached", lambda _: False)
     cost, random_state = scattered(60), np.random.get_state()[1].copy()
-    found = best_tour(cost, Run(0, "scip", flags=Flags(hurried=True)))
+    found = best_tour(cost, Run(0, "scip", flags=Flags(time_limited=True)))
     assert (np.random.get_state()[1] == random_state).all()
     best = best_tour(cost, Run(solver="scip"))
     assert sorted(found.order) == list(range(1, 60)) and not found.proven
@@ -157,7 +157,7 @@ def test_a_plain_tour_is_improved_without_any_kernel(monkeypatch):
 def test_a_proven_tour_does_not_depend_on_the_wait(monkeypatch):
     answers, cost = iter([False, False, True]), np.ceil(10 * scattered(50))
     monkeypatch.setattr(heuristic, "prepared", lambda *_: next(answers))
-    waited = best_tour(cost, Run(solver="scip", flags=Flags(hurried=True)))
+    waited = best_tour(cost, Run(solver="scip", flags=Flags(time_limited=True)))
     assert waited.proven and waited == best_tour(cost, Run(solver="scip"))
 
 

@@ -74,7 +74,7 @@ def test_labels_alone_pay_for_waiting(monkeypatch, grain):
         monkeypatch.setattr(proof, "NARROWEST_BEAM", 1)
         monkeypatch.setattr(search, "MOST_FIRST_STEPS", 50)
     for _, problem, least in lone_days(range(200, 320), "several_windows"):
-        own = search.Search(problem, Run(solver="scip"))
+        own = search.WindowSearch(problem, Run(solver="scip"))
         own.pursue()
         assert own.incumbent.bound <= least + 1e-5
         if all(len(stop.windows) < 2 for stop in problem.customers):

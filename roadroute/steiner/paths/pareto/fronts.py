@@ -10,7 +10,13 @@ from roadroute.arrays import Bools, Floats, Ints
 from roadroute.errors import SolverError
 from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.paths.legs import Legs
-from roadroute.steiner.paths.pareto.trees import STEPS_PER_LABEL, Tree, TreeBuilder, bare_trees, direct_trees
+from roadroute.steiner.paths.pareto.trees import (
+    STEPS_PER_LABEL,
+    PathTree,
+    TreeBuilder,
+    bare_trees,
+    direct_trees,
+)
 from roadroute.steiner.problem import Problem, tolerance
 from roadroute.steiner.run import Run
 
@@ -47,7 +53,7 @@ class Fronts:
         graph = problem.graph
         distinct, self._place = np.unique(np.array(problem.points, dtype=np.int64), return_inverse=True)
         count = len(distinct)
-        self._trees: list[list[Tree]] = [[] for _ in range(count)]
+        self._trees: list[list[PathTree]] = [[] for _ in range(count)]
         self._least_time = np.full((count, count), np.inf)
         self._least_cost = np.zeros((count, count))  # a lower bound, until the cheapest paths are known
         self._has_cheapest = np.zeros(count, dtype=bool)
@@ -121,7 +127,7 @@ class Fronts:
         )
         if self._routers:
             return self._routers[int(tree)].arcs(self._place[tail], self._place[head])
-        chosen: Tree = trees[tree]
+        chosen: PathTree = trees[tree]
         return chosen.arcs(int(path))
 
     def trace(self, pairs: Sequence[tuple[int, int]], times: Sequence[float]) -> list[Ints]:
@@ -145,7 +151,7 @@ class Fronts:
                 found.append(_arcs_up_to(tree, tree.tip[own]))
         return np.concatenate(found)
 
-    def _add(self, source: int, tree: Tree) -> None:
+    def _add(self, source: int, tree: PathTree) -> None:
         self._trees[source].append(tree)
         self._entries += len(tree.arc)
         self._paths += int(self._copies[source] * self._copies[tree.target].sum())
@@ -215,7 +221,7 @@ class Fronts:
         return head, cost[chosen], time[chosen]
 
 
-def _arcs_up_to(tree: Tree, tips: Ints) -> Ints:
+def _arcs_up_to(tree: PathTree, tips: Ints) -> Ints:
     on_path = np.zeros(len(tree.arc), dtype=bool)
     while len(tips := tips[~on_path[tips]]):
         on_path[tips] = True

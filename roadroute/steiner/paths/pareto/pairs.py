@@ -8,7 +8,7 @@ from roadroute.arrays import Floats, Ints
 from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.paths.legs import Pairs
 from roadroute.steiner.paths.pareto.fronts import MOST_TREES, undominated
-from roadroute.steiner.paths.pareto.trees import Tree, TreeBuilder
+from roadroute.steiner.paths.pareto.trees import PathTree, TreeBuilder
 from roadroute.steiner.problem import Graph, Problem
 
 _Path = tuple[float, float, Ints]  # its cost, time and arcs
@@ -20,7 +20,7 @@ class PairFronts:
     def __init__(self, graph: Graph, nodes: Ints) -> None:
         distinct, self._place = np.unique(nodes, return_inverse=True)
         self._builder = TreeBuilder(graph, distinct, Engine())
-        self._extremes: dict[int, list[Tree]] = {}
+        self._extremes: dict[int, list[PathTree]] = {}
         self._fronts: dict[tuple[int, int], list[_Path]] = {}
 
     @staticmethod
@@ -56,6 +56,6 @@ class PairFronts:
         return self._fronts[source, target]
 
 
-def _to(target: int, tree: Tree) -> list[_Path]:
+def _to(target: int, tree: PathTree) -> list[_Path]:
     paths = np.flatnonzero(tree.target == target).tolist()
     return [(tree.cost.item(path), tree.time.item(path), tree.arcs(path)) for path in paths]

@@ -14,7 +14,7 @@ STEPS_PER_LABEL = 5
 LEAST_SEARCHES = 2  # from each source, of the whole graph
 
 
-class Tree(NamedTuple):
+class PathTree(NamedTuple):
     """Paths from one source. Path k leads to ``target[k]``, and is read backwards from ``tip[k]``."""
 
     target: Ints
@@ -60,14 +60,14 @@ class TreeBuilder:
         node, parent, arc = (np.empty(room, dtype=np.int64) for _ in range(3))
         self._out = Settled(node, parent, arc, np.empty(room), np.empty(room))
 
-    def quickest(self, source: int) -> Tree:
+    def quickest(self, source: int) -> PathTree:
         return self._tree(self._settle(self._by_time, self._targets[[source]], np.zeros(1)))
 
-    def cheapest(self, source: int) -> Tree:
+    def cheapest(self, source: int) -> PathTree:
         tree = self._tree(self._settle(self._by_cost, self._targets[[source]], np.zeros(1)))
         return tree._replace(cost=tree.time, time=tree.cost)
 
-    def pareto(self, source: int, wanted: Ints, most_cost: Floats, most_time: Floats) -> Tree | None:
+    def pareto(self, source: int, wanted: Ints, most_cost: Floats, most_time: Floats) -> PathTree | None:
         """The Pareto paths within these limits to each wanted target, or None if they are too many."""
         limits = (
             self._allowance(self._back_by_time, wanted, most_time),
@@ -98,7 +98,7 @@ class TreeBuilder:
         self._engine.charge(STEPS_PER_LABEL * (len(self._out.node) if count < 0 else count), settle)
         return count
 
-    def _tree(self, count: int) -> Tree:
+    def _tree(self, count: int) -> PathTree:
         """The settled paths that lead to a target, with the major weight as their time."""
         out = self._out
         target = self._target_of[out.node[:count]]
@@ -110,19 +110,19 @@ class TreeBuilder:
         kept = np.flatnonzero(keep)[1:]
         parent = np.append(0, entry[out.parent[kept]]).astype(np.int32)
         arc = np.append(-1, self._arc[out.arc[kept]]).astype(np.int32)
-        return Tree(target[tips], out.minor[tips], out.major[tips], entry[tips], parent, arc)
+        return PathTree(target[tips], out.minor[tips], out.major[tips], entry[tips], parent, arc)
 
 
-def bare_trees(cost: Floats, time: Floats) -> list[Tree]:
+def bare_trees(cost: Floats, time: Floats) -> list[PathTree]:
     """For each row of the matrices, what its paths weigh. They have no arcs."""
     none, reached = np.empty(0, dtype=np.int64), np.isfinite(time)
     return [
-        Tree(np.flatnonzero(own), cost[source, own], time[source, own], none, none, none)
+        PathTree(np.flatnonzero(own), cost[source, own], time[source, own], none, none, none)
         for source, own in enumerate(reached)
     ]
 
 
-def direct_trees(graph: Graph, targets: Ints) -> list[Tree]:
+def direct_trees(graph: Graph, targets: Ints) -> list[PathTree]:
     """For each target of a matrix instance as a source, its single arcs and the empty path."""
     target_of = np.full(graph.size, -1)
     target_of[targets] = np.arange(len(targets))
@@ -131,7 +131,7 @@ def direct_trees(graph: Graph, targets: Ints) -> list[Tree]:
     arcs = arcs[np.argsort(tail[arcs], kind="stable")]
     leaving = np.split(arcs, np.searchsorted(tail[arcs], np.arange(1, len(targets))))
     return [
-        Tree(
+        PathTree(
             np.append(source, head[own]),
             np.append(0.0, graph.cost[own]),
             np.append(0.0, graph.time[own]),

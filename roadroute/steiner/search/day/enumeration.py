@@ -19,7 +19,7 @@ from roadroute.steiner.search.incumbent import Incumbent, same_rank
 from roadroute.steiner.search.instance import NEVER, Instance
 from roadroute.steiner.search.leg_table import Extremes
 from roadroute.steiner.search.schedule import Cargo, may_follow_past, shortfall
-from roadroute.steiner.search.timing import Label, Step, Timing
+from roadroute.steiner.search.timing import Arrival, Label, Timing
 
 MOST_STOPS = 10
 _MOST_LABELS = 1_500_000
@@ -57,9 +57,9 @@ def prove(problem: Problem, incumbent: Incumbent, run: Run, chains: Chains = ())
                 ideal = [
                     Extremes(legs.cost, legs.time, legs.cost, legs.time) for legs in instance.all_extremes
                 ]
-                dream = replace(instance, table=ideal[0], other_tables=tuple(ideal[1:]))
+                relaxed = replace(instance, table=ideal[0], other_tables=tuple(ideal[1:]))
                 if not any(instance.pasts):  # which is driven as it was, and not as well as can be
-                    _solve(dream, incumbent, run, chains)
+                    _solve(relaxed, incumbent, run, chains)
         if not incumbent.proven:
             _solve(incumbent.instance, incumbent, run, chains)
 
@@ -102,7 +102,7 @@ def _solve(instance: Instance, incumbent: Incumbent, run: Run, chains: Chains) -
         if not (instance.balance == "hours" and instance.budget < NEVER and instance.late_cost < math.inf):
             incumbent.raise_bound(best.value, (*rank, longest))
     orders = [
-        (kind, [step.point for step in label.steps() if isinstance(step, Step) and step.point >= 0][:-1])
+        (kind, [step.point for step in label.steps() if isinstance(step, Arrival) and step.point >= 0][:-1])
         for kind, label in best.routes
     ]
     incumbent.offer(orders, longest if instance.balance == "hours" else None)

@@ -13,7 +13,7 @@ import numpy as np
 from roadroute.errors import InfeasibleError, SolverError
 from roadroute.progress import Progress
 from roadroute.steiner.methods import search
-from roadroute.steiner.outcome import Route
+from roadroute.steiner.outcome import GraphRoute
 from roadroute.steiner.paths.legs import split
 from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.problem import Customer, Problem, Vehicle, tolerance
@@ -72,7 +72,7 @@ def relax(problem: Problem, incumbent: Incumbent, run: Run) -> None:
 
 def _settle_alone(problem: Problem, points: list[int], incumbent: Incumbent, run: Run) -> None:
     """The method for windows takes a lone vehicle's day as it is, with its paid waiting."""
-    from roadroute.steiner.search.windows.search import Search
+    from roadroute.steiner.search.windows.search import WindowSearch
 
     (vehicle,), graph, place = problem.fleet, problem.graph, {p: k for k, p in enumerate(points, 1)}
     plain = _relaxed(problem, points, problem.fleet, True)
@@ -101,7 +101,7 @@ def _settle_alone(problem: Problem, points: list[int], incumbent: Incumbent, run
 
     half, run.listener = run.share(_SHARE), relay
     try:
-        search = Search(own, run.until(over), rival)
+        search = WindowSearch(own, run.until(over), rival)
         search.pursue()
     except InfeasibleError:
         incumbent.raise_bound(math.inf, SERVING_ALL)
@@ -114,7 +114,7 @@ def _settle_alone(problem: Problem, points: list[int], incumbent: Incumbent, run
         relay(Progress("Solving", None, outcome.bound))
 
 
-def _offer_as_driven(problem: Problem, points: list[int], route: Route, incumbent: Incumbent) -> None:
+def _offer_as_driven(problem: Problem, points: list[int], route: GraphRoute, incumbent: Incumbent) -> None:
     """Its paths may be neither the cheapest nor the quickest, which are all that the day's table has."""
     order, (start, end) = [points[visit.customer] for visit in route.visits], problem.ends(problem.fleet[0])
     legs = dict(zip(pairwise([start, *order, end]), split(route), strict=True))

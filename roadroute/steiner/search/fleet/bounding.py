@@ -14,8 +14,8 @@ _ROUTES_SHARE, _MOST_ROUTES_S = 0.9, 600.0
 
 def priceable(incumbent: Incumbent, run: Run) -> bool:
     """With less time, pricing would only take it from the search."""
-    leisure = run.remaining() * _PAIRS_PER_S >= len(incumbent.instance.stops) ** 2
-    return leisure and price.applies(incumbent.instance) and incumbent.serves_all
+    enough_time = run.remaining() * _PAIRS_PER_S >= len(incumbent.instance.stops) ** 2
+    return enough_time and price.applies(incumbent.instance) and incumbent.serves_all
 
 
 def raise_bounds(

@@ -6,8 +6,8 @@ import numpy as np
 
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.fleet.cover import cover_rows, membership
-from roadroute.steiner.search.fleet.cuts import Cuts
-from roadroute.steiner.search.fleet.moves import Moves, possible_moves
+from roadroute.steiner.search.fleet.cuts import MoveCuts
+from roadroute.steiner.search.fleet.moves import ArcVariables, possible_moves
 from roadroute.steiner.search.incumbent import Incumbent
 from roadroute.steiner.search.instance import NEVER, Instance
 from roadroute.steiner.solvers import Mip, Rows, solve_mip
@@ -22,7 +22,9 @@ def branch_and_cut(incumbent: Incumbent, run: Run) -> None:
     if not 0 < len(moves.kind) <= _MOST_MOVES:
         return
     mip, cutoff = _model(instance, moves), None if incumbent.routes is None else incumbent.value
-    result = solve_mip(mip, incumbent.watched(run), separate=Cuts(instance, moves), cutoff=cutoff, lean=True)
+    result = solve_mip(
+        mip, incumbent.watched(run), separate=MoveCuts(instance, moves), cutoff=cutoff, lean=True
+    )
     incumbent.solver = result.solver
     if result.values is not None:
         incumbent.offer(
@@ -31,7 +33,7 @@ def branch_and_cut(incumbent: Incumbent, run: Run) -> None:
     incumbent.raise_bound(math.inf if result.status == "infeasible" else result.bound)
 
 
-def _model(instance: Instance, moves: Moves) -> Mip:
+def _model(instance: Instance, moves: ArcVariables) -> Mip:
     size, kinds, departs = instance.size, instance.types, moves.tail == 0
     # What enters a point leaves it, in a vehicle of the same kind.
     into, out_of = (

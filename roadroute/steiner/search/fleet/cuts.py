@@ -8,7 +8,7 @@ import numpy as np
 from roadroute.arrays import Bools, Floats
 from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.mincut import minimum_cuts
-from roadroute.steiner.search.fleet.moves import Moves
+from roadroute.steiner.search.fleet.moves import ArcVariables
 from roadroute.steiner.search.infeasibility import round_trips
 from roadroute.steiner.search.instance import Instance
 from roadroute.steiner.search.overload import LEAST_GAIN, overloaded_sets
@@ -18,8 +18,8 @@ from roadroute.steiner.support import Support
 _MOST_CUTS = 30
 
 
-class Cuts:
-    def __init__(self, instance: Instance, moves: Moves) -> None:
+class MoveCuts:
+    def __init__(self, instance: Instance, moves: ArcVariables) -> None:
         self._instance, self._moves, self._engine = instance, moves, Engine()
         self._size = len(instance.stops) + 1
         self._demand, self._certain = instance.demand[: self._size], instance.certain[: self._size]

@@ -24,7 +24,7 @@ class _Labels(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Routes:
+class ListedRoutes:
     kind: Ints
     served: Ints
     cost: Floats
@@ -39,7 +39,7 @@ class Routes:
         return order[::-1]
 
 
-def list_routes(instance: Instance, most_labels: int, run: Run) -> Routes | None:
+def list_routes(instance: Instance, most_labels: int, run: Run) -> ListedRoutes | None:
     """None if there are too many, or time runs out."""
     lister = _Lister(instance, most_labels, run)
     all_layers, found = [], []
@@ -52,7 +52,7 @@ def list_routes(instance: Instance, most_labels: int, run: Run) -> Routes | None
             label, cost = lister.finish(kind, layer)
             found.append((np.full(len(label), index), layer.served[label], cost, label))
     kind_of, served, cost, label = map(np.concatenate, zip(*found, strict=True))
-    return Routes(kind_of, served, cost, label, all_layers)
+    return ListedRoutes(kind_of, served, cost, label, all_layers)
 
 
 class _Lister:

@@ -118,7 +118,7 @@ class _Core:
 
     def _give_way(self, run: Run, spare: Callable[[], bool]) -> None:
         """Plain Python would only hold up the other thread, and take a core from the compiler."""
-        while run.flags.hurried and RuinRecreate.awaited() and spare() and not run.expired():
+        while run.flags.time_limited and RuinRecreate.awaited() and spare() and not run.expired():
             time.sleep(_POLL_S)
 
     def _suits_pyvrp(self) -> bool:
@@ -150,9 +150,9 @@ def views_of(instance: Instance) -> list[View]:
             if "max_distance" in instance.rules or instance.balance == "hours"
             else ["cheap"]
         )
-    hurried = instance.rules & {"max_duty", "break", "late_cost", "traffic"} or instance.balance == "hours"
+    pressed = instance.rules & {"max_duty", "break", "late_cost", "traffic"} or instance.balance == "hours"
     return (
-        ["quick", "cheap"] if hurried else ["both", "cheap"] if "max_distance" in instance.rules else ["both"]
+        ["quick", "cheap"] if pressed else ["both", "cheap"] if "max_distance" in instance.rules else ["both"]
     )
 
 

@@ -9,7 +9,7 @@ from roadroute.steiner.search.infeasibility import round_trips, servable
 from roadroute.steiner.search.instance import Instance
 
 
-class Moves(NamedTuple):
+class ArcVariables(NamedTuple):
     """Point 0 stands for the kind's start as a tail, and for its end as a head."""
 
     kind: Ints
@@ -29,7 +29,7 @@ class Moves(NamedTuple):
         return routes
 
 
-def possible_moves(instance: Instance) -> Moves:
+def possible_moves(instance: Instance) -> ArcVariables:
     """Those that neither the load nor the clock rules out."""
     legs, found = instance.legs, []
     tail, head = (np.where(points <= len(instance.stops), points, 0) for points in legs[:2])
@@ -42,4 +42,4 @@ def possible_moves(instance: Instance) -> Moves:
         keep &= instance.starts(legs.head, leave + legs.time) + back <= kind.return_by
         cost = legs.cost + kind.fixed_cost * (tail == 0)
         found.append((np.full(keep.sum(), index), tail[keep], head[keep], cost[keep], legs.time[keep]))
-    return Moves(*map(np.concatenate, zip(*found, strict=True)))
+    return ArcVariables(*map(np.concatenate, zip(*found, strict=True)))

@@ -10,11 +10,11 @@ from roadroute.errors import SolverError
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.building import pareto_instance
-from roadroute.steiner.search.fleet.enumeration import Routes, list_routes
+from roadroute.steiner.search.fleet.enumeration import ListedRoutes, list_routes
 from roadroute.steiner.search.incumbent import Incumbent
 
 if TYPE_CHECKING:
-    from roadroute.steiner.search.partition import Pool
+    from roadroute.steiner.search.partition import RoutePool
 
 MOST_STOPS = 60  # a set of stops has to fit the bits of one integer
 _MOST_LABELS = (200_000, 4_000_000)  # at the first try and the second
@@ -50,13 +50,13 @@ def _take_turns(incumbent: Incumbent, run: Run) -> None:
             return
 
 
-def _pool(routes: Routes, incumbent: Incumbent) -> "Pool":
+def _pool(routes: ListedRoutes, incumbent: Incumbent) -> "RoutePool":
     from roadroute.steiner.search.fleet.cover import cover_rows
-    from roadroute.steiner.search.partition import Pool
+    from roadroute.steiner.search.partition import RoutePool
 
     instance = incumbent.instance
     serves = sparse.csr_array(np.array([routes.served >> min(p, 62) & 1 == 1 for p in range(instance.size)]))
-    return Pool(
+    return RoutePool(
         routes.cost - instance.prize @ serves,
         serves,
         cover_rows(instance, serves, routes.kind, np.ones(len(routes.cost), dtype=bool)),

@@ -14,7 +14,7 @@ from roadroute.steiner.search.incumbent import SERVING_ALL, Incumbent
 from roadroute.steiner.search.instance import Instance
 from roadroute.steiner.search.layered.cuts import separate
 from roadroute.steiner.search.layered.layers import layers_of
-from roadroute.steiner.search.layered.program import Program
+from roadroute.steiner.search.layered.program import FlowProgram
 from roadroute.steiner.search.layered.rows import load_shares
 from roadroute.steiner.search.schedule import shortfall
 
@@ -38,18 +38,18 @@ def raise_bounds(problem: Problem, incumbent: Incumbent, run: Run) -> None:
         return
     priority, count = shortfall(instance, [])
     if "best_effort" in instance.rules and incumbent.rank[1]:
-        program, part = Program(instance, layers, serving_all=False), run.share(1 - _COUNTING_SHARE)
+        program, part = FlowProgram(instance, layers, serving_all=False), run.share(1 - _COUNTING_SHARE)
         rounds = cutting(program, np.zeros((0, 0)), part)
         while incumbent.rank[1]:
             lacking = incumbent.rank[:2]
             program.ask_for(count - lacking[1], (priority - lacking[0]) * (1 - 1e-9))
             if (bound := next(rounds, None)) is None:
                 counting = replace(instance, prize=instance.required.astype(float), cost_weight=0.0)
-                for least in cutting(Program(counting, layers, serving_all=False), None, run):
+                for least in cutting(FlowProgram(counting, layers, serving_all=False), None, run):
                     incumbent.raise_least_missing(math.ceil(count + least - 1e-4))
                 return
             incumbent.raise_floor(bound, lacking)
-    program = Program(instance, layers, serving_all=True)
+    program = FlowProgram(instance, layers, serving_all=True)
     for bound in cutting(program, _sure_shares(instance, program), run):
         incumbent.raise_bound(bound, SERVING_ALL)
         if incumbent.proven:
@@ -57,7 +57,7 @@ def raise_bounds(problem: Problem, incumbent: Incumbent, run: Run) -> None:
 
 
 def cutting(
-    program: Program, shares: Floats | None, run: Run, least_gain: float = _STALLED
+    program: FlowProgram, shares: Floats | None, run: Run, least_gain: float = _STALLED
 ) -> Iterator[float]:
     """The bound after each round. Without ``shares`` it only prices."""
     engine, objectives = Engine(), list[float]()
@@ -78,7 +78,7 @@ def cutting(
             program.add_cuts(cuts)
 
 
-def _sure_shares(instance: Instance, program: Program) -> Floats:
+def _sure_shares(instance: Instance, program: FlowProgram) -> Floats:
     points, group, shares = program.layers.point[1:], program.rows.group + 1, load_shares(instance)
     least = np.full((group.max() + 1, len(shares)), np.inf)
     np.minimum.at(least, group, (shares * instance.required).T[points])

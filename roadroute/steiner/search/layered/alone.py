@@ -7,9 +7,9 @@ from roadroute.steiner.run import Run
 from roadroute.steiner.search.incumbent import Incumbent
 from roadroute.steiner.search.instance import NEVER, Instance
 from roadroute.steiner.search.layered import cutting
-from roadroute.steiner.search.layered.branching import Tree
+from roadroute.steiner.search.layered.branching import PhaseTree
 from roadroute.steiner.search.layered.phases import Event, PhaseRows, events_of, phases_of
-from roadroute.steiner.search.layered.program import Duals, Program
+from roadroute.steiner.search.layered.program import Duals, FlowProgram
 
 MOST_EVENTS, MOST_POINTS = 10, 200
 MOST_TREE_POINTS = 82  # beyond, the time is better spent on the tour
@@ -22,7 +22,7 @@ class Phases:
     ) -> None:
         self.exact, self._incumbent = exact, incumbent
         layers = phases_of(problem, given, events)
-        self._program = Program(given, layers, serving_all=True, rows=PhaseRows(given, layers, events))
+        self._program = FlowProgram(given, layers, serving_all=True, rows=PhaseRows(given, layers, events))
         self._duals: Duals | None = None
 
     @classmethod
@@ -46,4 +46,4 @@ class Phases:
     def branch(self, instance: Instance, run: Run) -> None:
         """Only if the phases are ``exact``, and the instance has every path."""
         if self._duals and not self._incumbent.settled:
-            Tree(self._program, self._duals, instance, self._incumbent).search(run)
+            PhaseTree(self._program, self._duals, instance, self._incumbent).search(run)

@@ -11,7 +11,7 @@ from roadroute.steiner.run import Run
 from roadroute.steiner.search.incumbent import Incumbent
 from roadroute.steiner.search.instance import Instance
 from roadroute.steiner.search.layered.cuts import separate
-from roadroute.steiner.search.layered.program import Cuts, Duals, Program
+from roadroute.steiner.search.layered.program import Duals, FlowCuts, FlowProgram
 from roadroute.steiner.search.layered.rows import PAID, TIME
 from roadroute.steiner.solvers import Cut, Mip, Rows, solve_mip
 from roadroute.steiner.support import Support
@@ -29,13 +29,13 @@ _SCIP = {
 }
 
 
-class Tree:
+class PhaseTree:
     """Its columns are the program's, the legs that a better tour may drive, and what is done by each phase.
 
     ``instance`` must have every path, and one window for each stop.
     """
 
-    def __init__(self, program: Program, duals: Duals, instance: Instance, incumbent: Incumbent) -> None:
+    def __init__(self, program: FlowProgram, duals: Duals, instance: Instance, incumbent: Incumbent) -> None:
         self._program, self._instance, self._incumbent, self._engine = program, instance, incumbent, Engine()
         layers, rows = program.layers, program.rows
         tail, head = np.nonzero(np.isfinite(layers.cost))
@@ -111,7 +111,7 @@ class Tree:
             if self._mip.value(values) < self._incumbent.cutoff:  # only the solver's rounding allows it
                 yield Cut(rows.size + driven, np.ones(len(driven)), upper=len(driven) - 1)
 
-    def _rows(self, cuts: Cuts) -> Iterator[Cut]:
+    def _rows(self, cuts: FlowCuts) -> Iterator[Cut]:
         """By the legs within each set or by those into it, whichever are fewer."""
         sets, first = cuts.sets.toarray() > 0, self._program.rows.size
         for inside, weights, limit in zip(sets, cuts.weights.toarray(), cuts.limits.tolist(), strict=True):

@@ -6,7 +6,7 @@ from scipy import sparse
 from roadroute.arrays import Bools, Floats
 from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.mincut import minimum_cuts
-from roadroute.steiner.search.layered.program import Cuts, Program
+from roadroute.steiner.search.layered.program import FlowCuts, FlowProgram
 from roadroute.steiner.search.overload import overloaded_sets
 from roadroute.steiner.support import Support
 
@@ -16,7 +16,7 @@ _MOST_LOAD_CUTS = 60
 _MOST_INTERPRETED_NODES = 60
 
 
-def separate(program: Program, support: Support, shares: Floats, engine: Engine | None) -> Cuts:
+def separate(program: FlowProgram, support: Support, shares: Floats, engine: Engine | None) -> FlowCuts:
     """``shares`` has a row for each load, over the depot and the groups, with 0 for optional ones."""
     group = np.append(0, program.rows.group + 1)
     count = int(group.max()) + 1
@@ -55,7 +55,7 @@ def separate(program: Program, support: Support, shares: Floats, engine: Engine 
         sparse.csr_array(np.array([cut[part] for cut in found.values()], dtype=float).reshape(-1, len(group)))
         for part in (0, 1)
     )
-    return Cuts(sets, -weights, np.array([limit for _, _, limit in found.values()]))
+    return FlowCuts(sets, -weights, np.array([limit for _, _, limit in found.values()]))
 
 
 def _two_cycles(support: Support) -> Bools:

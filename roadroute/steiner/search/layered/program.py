@@ -20,7 +20,7 @@ _MOST_ARCS = 10  # for each node, before the dearest are dropped
 _PATIENCE = 3  # solves for which a slack cut is kept
 
 
-class Cuts(NamedTuple):
+class FlowCuts(NamedTuple):
     """In each row, the arcs within a set of nodes and the weighted service of nodes are at most a limit."""
 
     sets: sparse.csr_array
@@ -34,7 +34,7 @@ class Duals(NamedTuple):
     fixed: Floats  # of the fixed rows
 
 
-class Program:
+class FlowProgram:
     """Its first two cuts ask for so many stops and so much priority."""
 
     def __init__(
@@ -50,12 +50,14 @@ class Program:
         self._lp.add_artificial(np.maximum(rows.lower, 0.0), 4 * dearest * size, math.inf)
         self._lp.add_columns(rows.matrix, rows.cost, math.inf)
         self.tail, self.head = np.zeros((2, 0), dtype=np.int64)
-        self.cuts = Cuts(sparse.csr_array((0, size)), sparse.csr_array((0, size)), np.zeros(0))
+        self.cuts = FlowCuts(sparse.csr_array((0, size)), sparse.csr_array((0, size)), np.zeros(0))
         counted = instance.required[layers.point] * (layers.point > 0)
         weights = -sparse.csr_array(
             np.array([counted, counted * instance.priority[layers.point]], dtype=float)
         )
-        self.add_cuts(Cuts(sparse.csr_array((2, size)), weights, np.zeros(2)), artificial=weights.sum(axis=1))
+        self.add_cuts(
+            FlowCuts(sparse.csr_array((2, size)), weights, np.zeros(2)), artificial=weights.sum(axis=1)
+        )
         depot = np.arange(size) == 0
         step = layers.period - layers.period[:, None]
         same, next_ = (
@@ -114,7 +116,7 @@ class Program:
         reduced, cuts, size = self._reduced, self.cuts, len(self.layers.point)
         patience = np.where(np.arange(len(cuts.limits)) < 2, np.inf, _PATIENCE)
         kept = self._lp.drop_idle(self._vertex.levels < cuts.limits - 1e-6, patience)
-        self.cuts = Cuts._make(part[kept] for part in cuts)
+        self.cuts = FlowCuts._make(part[kept] for part in cuts)
         held = reduced[self.tail, self.head]
         reduced[self.tail, self.head] = np.inf
         if len(held) > _MOST_ARCS * size:
@@ -125,7 +127,7 @@ class Program:
             cheapest_arcs(np.where(reduced < -1e-6 * self._unit, reduced, np.inf), _ENTERING)
         )
 
-    def add_cuts(self, cuts: Cuts, artificial: Floats | None = None) -> None:
+    def add_cuts(self, cuts: FlowCuts, artificial: Floats | None = None) -> None:
         others = sparse.csr_array((len(cuts.limits), self.rows.size - self.rows.nodes))
         rows = sparse.hstack(
             [cuts.weights[:, 1:], others, _within(cuts.sets, self.tail, self.head)], format="csr"
@@ -136,7 +138,7 @@ class Program:
         sets, weights = (
             sparse.vstack(both, format="csr") for both in zip(self.cuts[:2], cuts[:2], strict=True)
         )
-        self.cuts = Cuts(sets, weights, np.append(self.cuts.limits, cuts.limits))
+        self.cuts = FlowCuts(sets, weights, np.append(self.cuts.limits, cuts.limits))
 
     def columns(self, tail: Ints, head: Ints, measures: Floats | None = None) -> sparse.csc_array:
         """Of these arcs, in the fixed rows; with their own ``measures``, if given."""

@@ -10,7 +10,7 @@ from roadroute.steiner.search.incumbent import Incumbent, Orders
 from roadroute.steiner.search.instance import Instance
 from roadroute.steiner.search.layered.legs import reloading
 from roadroute.steiner.search.price.network import Arcs, networks, true_arcs
-from roadroute.steiner.search.price.tree import Tree
+from roadroute.steiner.search.price.tree import PriceTree
 
 MOST_STOPS = 250
 
@@ -37,7 +37,7 @@ def branch_and_price(problem: Problem, incumbent: Incumbent, run: Run) -> Orders
             incumbent.rest_on(pareto_instance(problem, instance, run.share(0.5)) or instance)
         return [true_arcs(incumbent.instance, stops, network) for network in relaxed]
 
-    tree = Tree(relaxed, stops, incumbent, exact, run)
+    tree = PriceTree(relaxed, stops, incumbent, exact, run)
     try:
         tree.search()
     except SolverError as error:  # the search needs no solver, so there can still be a plan

@@ -50,7 +50,7 @@ class Columns(NamedTuple):
         return flow
 
 
-class Cuts(NamedTuple):
+class RouteCuts(NamedTuple):
     """Each row counts something, and ``sign * count <= limit``.
 
     A row on arcs counts those from its first set of nodes to its second, which lacks the end. A subset row
@@ -66,26 +66,28 @@ class Cuts(NamedTuple):
     lasting: Bools  # a branching decision
 
     @classmethod
-    def on_arcs(cls, tails: Bools, heads: Bools, sign: float, bound: Floats, lasting: bool = False) -> "Cuts":
+    def on_arcs(
+        cls, tails: Bools, heads: Bools, sign: float, bound: Floats, lasting: bool = False
+    ) -> "RouteCuts":
         """At most ``bound`` arcs, or with a negative sign at least that many."""
         yes = np.ones(len(bound), dtype=bool)
         return cls(tails, heads, sign * yes, sign * bound, ~yes, yes & lasting)
 
     @classmethod
-    def on_subsets(cls, members: Bools, memory: Bools) -> "Cuts":
+    def on_subsets(cls, members: Bools, memory: Bools) -> "RouteCuts":
         yes = np.ones(len(members), dtype=bool)
         return cls(members, memory, 1.0 * yes, 1.0 * (members.sum(axis=1) // 2), yes, ~yes)
 
     @classmethod
-    def none(cls, size: int) -> "Cuts":
+    def none(cls, size: int) -> "RouteCuts":
         return cls.on_subsets(*np.zeros((2, 0, size), dtype=bool))
 
     @classmethod
-    def join(cls, parts: Sequence["Cuts"]) -> "Cuts":
+    def join(cls, parts: Sequence["RouteCuts"]) -> "RouteCuts":
         return cls._make(map(np.concatenate, zip(*parts, strict=True)))
 
-    def only(self, kept: Bools | Ints) -> "Cuts":
-        return Cuts._make(part[kept] for part in self)
+    def only(self, kept: Bools | Ints) -> "RouteCuts":
+        return RouteCuts._make(part[kept] for part in self)
 
     def entries(self, walks: Ints) -> sparse.csr_array:
         entries = np.zeros((len(walks), len(self.limit)), dtype=np.int16)
@@ -103,11 +105,11 @@ class Cuts(NamedTuple):
         return sparse.csr_array(entries.T * self.sign[:, None])
 
 
-class Prices(NamedTuple):
+class RoutePrices(NamedTuple):
     """Duals, as pricing needs them."""
 
     arcs: Floats  # [tail, head]: what comes off its cost
     vehicles: Floats  # and off a route's, for each network
-    subsets: Cuts
+    subsets: RouteCuts
     tolls: Floats  # of those
     worth: float  # of all rows' limits

@@ -7,7 +7,7 @@ import numpy as np
 
 from roadroute.arrays import Floats
 from roadroute.steiner.run import Run
-from roadroute.steiner.search.price.columns import Cuts, Prices
+from roadroute.steiner.search.price.columns import RouteCuts, RoutePrices
 from roadroute.steiner.search.price.master import Master
 from roadroute.steiner.search.price.pricing import EXACT, QUICK, SPARSE, Pricer, Scope
 
@@ -21,7 +21,7 @@ _CHECKS = 0.5, 0.25, 0.12, 0.05  # shares of the time left, at which to turn the
 class Generation:
     """``cutoff`` gives the value to reach, and ``report`` hears of each better bound."""
 
-    proof: Prices  # the duals of the last exact bound,
+    proof: RoutePrices  # the duals of the last exact bound,
     proven: float  # which may be lower than an earlier one
 
     def __init__(
@@ -86,7 +86,7 @@ class Generation:
     def drop_idle(self) -> None:
         self.centre = self.centre[self.master.drop_idle()]
 
-    def add_cuts(self, cuts: Cuts) -> None:
+    def add_cuts(self, cuts: RouteCuts) -> None:
         self.master.add_cuts(cuts)
         self.centre = np.append(self.centre, np.zeros(len(cuts.limit)))
 

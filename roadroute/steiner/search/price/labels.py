@@ -37,7 +37,7 @@ class Course(NamedTuple):
     grain: float  # a label that gains no more over another is dropped; exact only at zero
 
 
-class Rules(NamedTuple):
+class LabelRules(NamedTuple):
     """What a label remembers."""
 
     near: Ints  # [node, k]: the nodes that are remembered there; itself first
@@ -97,7 +97,7 @@ def _drive(course: Course, real: Floats, rest: Floats, label: int, arc: int, new
 
 
 @inlined
-def _count(rules: Rules, whole: Ints, label: int, head: int, new: int) -> float:
+def _count(rules: LabelRules, whole: Ints, label: int, head: int, new: int) -> float:
     """Every second member of a subset costs that row's price."""
     toll = 0.0
     for word in range(WORDS):
@@ -108,7 +108,7 @@ def _count(rules: Rules, whole: Ints, label: int, head: int, new: int) -> float:
 
 
 @inlined
-def _cheaper(rules: Rules, real: Floats, whole: Ints, one: int, other: int, wait: float) -> bool:
+def _cheaper(rules: LabelRules, real: Floats, whole: Ints, one: int, other: int, wait: float) -> bool:
     """Whether one label stays the cheaper, whichever subsets come."""
     room = real[other, COST] - real[one, COST] - wait
     for word in range(WORDS):
@@ -129,7 +129,7 @@ def _sooner(course: Course, real: Floats, one: int, other: int) -> bool:
 
 
 @inlined
-def _covers(course: Course, rules: Rules, store: Store, one: int, other: int, wait: float) -> bool:
+def _covers(course: Course, rules: LabelRules, store: Store, one: int, other: int, wait: float) -> bool:
     """Whether one label is as good as the other in all but its memory."""
     real = store.real
     if real[one, LOAD] > real[other, LOAD] + _NOISE or not _sooner(course, real, one, other):
@@ -138,7 +138,7 @@ def _covers(course: Course, rules: Rules, store: Store, one: int, other: int, wa
 
 
 @inlined
-def _beaten(course: Course, rules: Rules, store: Store, node: int, label: int, exact: bool) -> bool:
+def _beaten(course: Course, rules: LabelRules, store: Store, node: int, label: int, exact: bool) -> bool:
     cost, free, forgotten = store.real[label, COST], store.real[label, FREE], ~store.whole[label, MEMORY]
     for place in range(store.width[node]):
         room = cost - store.front_real[node, place, 0] + course.grain
@@ -156,7 +156,7 @@ def _beaten(course: Course, rules: Rules, store: Store, node: int, label: int, e
 
 
 @inlined
-def _nearly_beaten(course: Course, rules: Rules, store: Store, node: int, label: int) -> int:
+def _nearly_beaten(course: Course, rules: LabelRules, store: Store, node: int, label: int) -> int:
     """Note what the labels that would beat it remember besides, and say how many there are.
 
     Over an arc that feels none of that, such a label does all that this one could.
@@ -183,7 +183,7 @@ def _move(store: Store, node: int, source: int, place: int) -> None:
 
 
 @inlined
-def _admit(course: Course, rules: Rules, store: Store, node: int, label: int, exact: bool) -> None:
+def _admit(course: Course, rules: LabelRules, store: Store, node: int, label: int, exact: bool) -> None:
     """Labels to come are no sooner than this one, so a rival that is no better by then leaves the front."""
     real, whole, front, amounts = store.real, store.whole, store.front, store.front_real
     cost, free, memory, kept = real[label, COST], real[label, FREE], whole[label, MEMORY], 0
@@ -210,7 +210,7 @@ def _admit(course: Course, rules: Rules, store: Store, node: int, label: int, ex
 
 @inlined
 def _queue(
-    course: Course, rules: Rules, store: Store, come: Floats, label: int, new: int, exact: bool
+    course: Course, rules: LabelRules, store: Store, come: Floats, label: int, new: int, exact: bool
 ) -> bool:
     """Finish a new label, and put it in its bucket unless another beats it."""
     real, whole = store.real, store.whole
@@ -240,7 +240,7 @@ def _queue(
 
 def spread(
     course: Course,
-    rules: Rules,
+    rules: LabelRules,
     store: Store,
     rest: Floats,
     come: Floats,
@@ -304,7 +304,7 @@ def spread(
 
 def list_all(
     course: Course,
-    rules: Rules,
+    rules: LabelRules,
     store: Store,
     served: Ints,
     keys: Ints,
@@ -359,7 +359,7 @@ def list_all(
 
 
 @inlined
-def _as_good(course: Course, rules: Rules, store: Store, one: int, other: int, node: int) -> bool:
+def _as_good(course: Course, rules: LabelRules, store: Store, one: int, other: int, node: int) -> bool:
     """In value, and in reduced cost too, or the limit could cut off what takes the other's place."""
     real = store.real
     if not node:

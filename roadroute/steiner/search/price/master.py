@@ -10,8 +10,8 @@ from scipy import sparse
 from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.lp import LinearProgram
-from roadroute.steiner.search.partition import Pool
-from roadroute.steiner.search.price.columns import Columns, Cuts, Prices
+from roadroute.steiner.search.partition import RoutePool
+from roadroute.steiner.search.price.columns import Columns, RouteCuts, RoutePrices
 from roadroute.steiner.search.price.pricing import GivingUp
 from roadroute.steiner.solvers import Rows
 from roadroute.steiner.solvers.simplex import Highs
@@ -41,7 +41,7 @@ class Cover(NamedTuple):
 class Master:
     """Its first columns let each group be served a little more or less, which keeps its dual in a box."""
 
-    def __init__(self, cover: Cover, unit: float, penalty: float, columns: Columns, cuts: Cuts) -> None:
+    def __init__(self, cover: Cover, unit: float, penalty: float, columns: Columns, cuts: RouteCuts) -> None:
         self.cover, self.unit, self._groups = cover, unit, len(cover.required)
         self._fixed = fixed = cover.rows(Columns.none())
         self._lp = LinearProgram(fixed.lower, fixed.upper, unit)
@@ -50,7 +50,7 @@ class Master:
         self._lp.add_columns(sparse.hstack([slacks, -slacks]), np.zeros(2 * self._groups), 0.0)
         assert isinstance(self._lp.simplex, Highs)
         self._simplex = self._lp.simplex
-        self.columns, self.cuts = Columns.none(), Cuts.none(len(cover.group))
+        self.columns, self.cuts = Columns.none(), RouteCuts.none(len(cover.group))
         self.values = np.zeros(0)
         self.add_cuts(cuts)
         self.add_columns(columns)
@@ -80,7 +80,7 @@ class Master:
         taken = self.values > USED
         return self.columns.only(taken), self.values[taken]
 
-    def prices(self, duals: Floats) -> Prices:
+    def prices(self, duals: Floats) -> RoutePrices:
         groups, vehicles, of_cuts = np.split(duals, [self._groups, len(self._fixed)])
         cuts, size = self.cuts, len(self.cover.group)
         tight = (of_cuts < 0) & ~cuts.subset
@@ -88,7 +88,7 @@ class Master:
         arcs = (sparse.csr_array(cuts.second[tight].T) @ weighted).T.reshape(size, size)
         tolled = (of_cuts < 0) & cuts.subset
         worth = float(duals @ np.append(self._fixed.upper, cuts.limit))
-        return Prices(
+        return RoutePrices(
             arcs + np.append(0, groups[self.cover.group[1:]]),
             vehicles,
             cuts.only(tolled),
@@ -117,11 +117,11 @@ class Master:
             reduced = self.columns.cost - self.duals @ self.entries(self.columns)
             self.drop_columns(reduced > max(np.sort(reduced)[2 * most // 3], 1e-4 * self.unit))
 
-    def add_cuts(self, cuts: Cuts) -> None:
+    def add_cuts(self, cuts: RouteCuts) -> None:
         slacks = sparse.csr_array((len(cuts.limit), 2 * self._groups))
         rows = sparse.hstack([slacks, cuts.entries(self.columns.walks)], format="csr")
         self._lp.add_cuts(rows, cuts.limit, np.minimum(cuts.limit, 0.0))
-        self.cuts = Cuts.join([self.cuts, cuts])
+        self.cuts = RouteCuts.join([self.cuts, cuts])
         self._simplex.prefer_primal(False)
 
     def drop_idle(self) -> Bools:
@@ -131,16 +131,16 @@ class Master:
         self.cuts = self.cuts.only(kept)
         return np.append(np.ones(len(self._fixed), dtype=bool), kept)
 
-    def pool(self, routes: Columns, offer: Callable[[Ints], None]) -> Pool:
+    def pool(self, routes: Columns, offer: Callable[[Ints], None]) -> RoutePool:
         """A listed route stands for all with its stops, so there our cuts may ask about nothing else."""
         serves, cuts = routes.visits(len(self.cover.group)), self.cuts.only(~self.cuts.lasting)
         counts = sparse.csr_array(np.where(cuts.subset[:, None], cuts.first / 2, cuts.second)) @ serves
         holds = sparse.csr_array(sparse.diags_array(cuts.sign) @ (counts >= 1))
-        return Pool(
+        return RoutePool(
             routes.cost, serves, Rows.stack([self.cover.rows(routes), Rows.at_most(holds, cuts.limit)]), offer
         )
 
-    def probe(self, cut: Cuts) -> float:
+    def probe(self, cut: RouteCuts) -> float:
         """The objective with this cut, over the columns that there are."""
         basis = self._simplex.basis()
         self.add_cuts(cut)

@@ -14,7 +14,7 @@ FIRST_NEIGHBOURS, MOST_NEIGHBOURS = 6, 24
 _MOST_CYCLES = 12  # broken at once
 
 
-class Memory(NamedTuple):
+class NgMemory(NamedTuple):
     """Neighbourhoods as bits. The fields are those of ``labels.Rules`` and ``labels.Course``."""
 
     neighbours: Bools
@@ -23,14 +23,14 @@ class Memory(NamedTuple):
     felt: Ints  # [tail, head]
 
 
-def memory_of(neighbours: Bools) -> Memory:
+def memory_of(neighbours: Bools) -> NgMemory:
     size = len(neighbours)
     near = np.argsort(-(neighbours + 2 * np.eye(size)), axis=1, kind="stable")[:, :MOST_NEIGHBOURS].copy()
     bit = np.zeros((size, size), np.int64)
     np.put_along_axis(bit, near, 1 << np.arange(near.shape[1]), axis=1)
     bit *= neighbours
     # Every label at a node remembers that node, so its bit sets none apart.
-    return Memory(neighbours, near, bit, (bit & ~1) @ neighbours.T)
+    return NgMemory(neighbours, near, bit, (bit & ~1) @ neighbours.T)
 
 
 def first_neighbours(cost: Floats) -> Bools:

@@ -36,7 +36,7 @@ class Arcs(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class PricingGraph:
     """Where no time binds, the clock counts the load, or else the stops."""
 
     kinds: tuple[int, ...]  # of the instance
@@ -63,21 +63,21 @@ class Network:
 
 def networks(
     problem: Problem, instance: Instance, stops: Ints, cutoff: float, run: Run | None = None
-) -> list[Network]:
+) -> list[PricingGraph]:
     """For the plans with a value under ``cutoff``. With a ``run``, it may raise OutOfTime."""
     numbers = tuple(range(len(instance.types)))
     sets = [numbers] if len(numbers) > _MOST_KINDS else [(number,) for number in numbers]
     return [_network(problem, instance, stops, kinds, cutoff, run) for kinds in sets]
 
 
-def least_costs(networks: list[Network]) -> Floats:
+def least_costs(networks: list[PricingGraph]) -> Floats:
     cost = np.full((len(networks[0].opens),) * 2, np.inf)
     for network in networks:
         np.minimum.at(cost, network.arcs[:2], network.arcs.cost)
     return cost
 
 
-def true_arcs(instance: Instance, stops: Ints, network: Network) -> Arcs:
+def true_arcs(instance: Instance, stops: Ints, network: PricingGraph) -> Arcs:
     """An arc for each Pareto path, where the instance has them all."""
     kind = instance.types[network.kinds[0]]
     legs = instance.tables[kind.profile]
@@ -100,7 +100,7 @@ def _network(
     numbers: tuple[int, ...],
     cutoff: float,
     run: Run | None,
-) -> Network:
+) -> PricingGraph:
     kinds = tuple(instance.types[number] for number in numbers)
     own = replace(instance, types=kinds, allowed=instance.allowed[:, numbers])
     cost, time, unpaid = least_legs(problem, own, stops, run)
@@ -128,7 +128,9 @@ def _network(
     paid = np.maximum((cost[pairs] - unpaid[pairs]) / rate, time[pairs]) if rate else time[pairs]
     arcs = Arcs(tail, head, cost[pairs] - np.append(0.0, instance.prize[stops])[head], time[pairs], paid)
     vehicles, last_departure = sum(len(kind.members) for kind in kinds), min(last_departure, closes[0])
-    return Network(numbers, vehicles, arcs, opens, closes, last_departure, rate, load / _FULL, timed, slack)
+    return PricingGraph(
+        numbers, vehicles, arcs, opens, closes, last_departure, rate, load / _FULL, timed, slack
+    )
 
 
 def _last_departure(kind: VehicleType, instance: Instance) -> float:

@@ -6,10 +6,10 @@ from roadroute.arrays import Floats, Ints
 from roadroute.steiner.search.incumbent import Incumbent, Orders
 from roadroute.steiner.search.instance import Instance
 from roadroute.steiner.search.price.columns import Columns
-from roadroute.steiner.search.price.network import Network
+from roadroute.steiner.search.price.network import PricingGraph
 
 
-def first_columns(networks: list[Network], points: Ints, incumbent: Incumbent) -> Columns:
+def first_columns(networks: list[PricingGraph], points: Ints, incumbent: Incumbent) -> Columns:
     node, columns = np.zeros(incumbent.instance.size, np.int64), [Columns.none()]
     node[points] = np.arange(len(points))
     for route in incumbent.routes or ():
@@ -29,7 +29,7 @@ def first_duals(cost: Floats, value: float) -> tuple[Floats, float]:
 
 
 def draft_of(
-    used: Columns, values: Floats, networks: list[Network], points: Ints, instance: Instance
+    used: Columns, values: Floats, networks: list[PricingGraph], points: Ints, instance: Instance
 ) -> Orders:
     """The routes most in use, each without the stops that an earlier one has."""
     free, draft, seen = [len(kind.members) for kind in instance.types], [], set[int]()

@@ -12,9 +12,9 @@ from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.layered.program import cheapest_arcs
 from roadroute.steiner.search.price import labels as lb
-from roadroute.steiner.search.price.columns import Columns, Prices
-from roadroute.steiner.search.price.memory import Memory, memory_of
-from roadroute.steiner.search.price.network import Arcs, Network
+from roadroute.steiner.search.price.columns import Columns, RoutePrices
+from roadroute.steiner.search.price.memory import NgMemory, memory_of
+from roadroute.steiner.search.price.network import Arcs, PricingGraph
 
 QUICK, SPARSE, EXACT = range(3)  # few arcs and rough dominance; few arcs; all arcs
 MOST_LABELS = 2_000_000  # of 88 bytes
@@ -56,7 +56,7 @@ class _Pass(NamedTuple):
 
 
 class Pricer:
-    def __init__(self, networks: list[Network], unit: float, run: Run) -> None:
+    def __init__(self, networks: list[PricingGraph], unit: float, run: Run) -> None:
         self.networks, self._run, self._engine = list(networks), run, Engine()
         self.size = size = len(networks[0].opens)
         self._admitted = np.zeros((size, size), dtype=bool)
@@ -78,9 +78,9 @@ class Pricer:
         self._middle = [lb.BUCKETS // 2] * len(networks)
         self._work, self._calls, self._reach = np.zeros((len(networks), 2)), 0, unit / 2
         self._engine.charge(size**5)
-        self._memory: Memory | None = None
+        self._memory: NgMemory | None = None
 
-    def price(self, scope: Scope, prices: Prices, effort: int) -> tuple[Columns, float]:
+    def price(self, scope: Scope, prices: RoutePrices, effort: int) -> tuple[Columns, float]:
         """Routes that pay, and the Lagrangian bound, which holds only if the effort was ``EXACT``."""
         rules, found, bound = self._rules(scope, prices), [], prices.worth
         self._calls += 1
@@ -107,7 +107,7 @@ class Pricer:
             found.append(self._varied(ranked))
         return Columns.join(found), bound
 
-    def _deepen(self, course: lb.Course, rules: lb.Rules, rest: Floats, floor: float) -> float:
+    def _deepen(self, course: lb.Course, rules: lb.LabelRules, rest: Floats, floor: float) -> float:
         """A bound on the least reduced cost. From a ``floor``, look ever higher until there are routes."""
         least = floor
         while True:
@@ -136,7 +136,7 @@ class Pricer:
         ends = ends[order][np.arange(len(ends)) - np.searchsorted(last[order], last[order]) < _FOR_EACH_END]
         return np.asarray(ends[np.argsort(real[ends, lb.COST], kind="stable")])
 
-    def eliminate(self, scope: Scope, prices: Prices, gap: float) -> tuple[Scope, list[Floats]]:
+    def eliminate(self, scope: Scope, prices: RoutePrices, gap: float) -> tuple[Scope, list[Floats]]:
         """Keep the arcs of routes with a reduced cost under ``gap``. Also gives what `list_routes` needs."""
         alive, rests = np.zeros_like(scope.alive), []
         plain, rules = scope._replace(waits=False), self._rules(scope, prices)
@@ -155,7 +155,7 @@ class Pricer:
         return scope._replace(alive=alive), rests
 
     def list_routes(
-        self, scope: Scope, prices: Prices, gap: float, rests: list[Floats], arcs: list[Arcs], most: int
+        self, scope: Scope, prices: RoutePrices, gap: float, rests: list[Floats], arcs: list[Arcs], most: int
     ) -> Columns | None:
         """Over these arcs, the best for each set of stops. None if that takes more than ``most`` labels."""
         rules, found = self._rules(scope, prices), []
@@ -175,7 +175,7 @@ class Pricer:
         return Columns.join(found)
 
     def _rest(
-        self, scope: Scope, prices: Prices, number: int, arcs: Arcs, backwards: bool, grain: float
+        self, scope: Scope, prices: RoutePrices, number: int, arcs: Arcs, backwards: bool, grain: float
     ) -> tuple[Floats, float]:
         """Completion bounds, from labelling the other way up to the middle of the day.
 
@@ -201,7 +201,7 @@ class Pricer:
     def _spread(
         self,
         course: lb.Course,
-        rules: lb.Rules,
+        rules: lb.LabelRules,
         rest: Floats,
         limit: float,
         until: int = lb.BUCKETS,
@@ -259,7 +259,7 @@ class Pricer:
         """To pricing short of exact: the arcs of these routes."""
         self._admitted[routes.walks[:, :-1], routes.walks[:, 1:]] = True
 
-    def admit_nearest(self, scope: Scope, prices: Prices) -> None:
+    def admit_nearest(self, scope: Scope, prices: RoutePrices) -> None:
         """And each node's arcs of least reduced cost."""
         reduced = np.full((self.size, self.size), np.inf)
         for number, network in enumerate(self.networks):
@@ -268,7 +268,9 @@ class Pricer:
         reduced[0] = reduced[:, 0] = np.inf
         self._admitted |= cheapest_arcs(reduced, _NEAREST)
 
-    def _course(self, scope: Scope, prices: Prices, number: int, arcs: Arcs, backwards: bool) -> lb.Course:
+    def _course(
+        self, scope: Scope, prices: RoutePrices, number: int, arcs: Arcs, backwards: bool
+    ) -> lb.Course:
         network = self.networks[number]
         reduced = arcs.cost - prices.arcs[arcs[:2]] - prices.vehicles[number] * (arcs.tail == 0)
         table = np.column_stack([reduced, arcs.time, arcs.paid, 0 * reduced, arcs.cost])
@@ -297,17 +299,17 @@ class Pricer:
             0.0,
         )
 
-    def _remembering(self, scope: Scope) -> Memory:
+    def _remembering(self, scope: Scope) -> NgMemory:
         if self._memory is None or self._memory.neighbours is not scope.neighbours:
             self._memory = memory_of(scope.neighbours)
         return self._memory
 
-    def _rules(self, scope: Scope, prices: Prices) -> lb.Rules:
+    def _rules(self, scope: Scope, prices: RoutePrices) -> lb.LabelRules:
         word, place = np.divmod(np.arange(len(prices.tolls)), lb.BITS)
         bits = (word[:, None] == np.arange(lb.WORDS)) * (1 << place)[:, None]
         price = np.zeros((lb.WORDS, lb.MODULUS))
         price[word, (1 << place) % lb.MODULUS] = prices.tolls
-        return lb.Rules(
+        return lb.LabelRules(
             *self._remembering(scope)[1:3],
             prices.subsets.first.T @ bits,
             prices.subsets.second.T @ bits,
@@ -339,5 +341,5 @@ def _counts(arcs: Arcs, size: int) -> Ints:
     return np.bincount(arcs.tail * size + arcs.head, minlength=size**2).reshape(size, size)
 
 
-def _untolled(prices: Prices) -> Prices:
+def _untolled(prices: RoutePrices) -> RoutePrices:
     return prices._replace(subsets=prices.subsets.only(prices.tolls < 0), tolls=prices.tolls[:0])

@@ -6,7 +6,7 @@ from roadroute.arrays import Bools, Floats
 from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.mincut import minimum_cuts
 from roadroute.steiner.search.overload import overloaded_sets
-from roadroute.steiner.search.price.columns import Columns, Cuts
+from roadroute.steiner.search.price.columns import Columns, RouteCuts
 from roadroute.steiner.search.triples import broken_triples
 from roadroute.steiner.support import Support
 
@@ -16,7 +16,7 @@ _REMEMBERED = 2.5  # new subset rows at each node, on average
 _FRACTIONAL = 1e-3
 
 
-def entry_cuts(flow: Floats, shares: Floats, certain: Bools, engine: Engine) -> Cuts:
+def entry_cuts(flow: Floats, shares: Floats, certain: Bools, engine: Engine) -> RouteCuts:
     """A set with a compulsory stop is entered once at least, and often enough to carry its load."""
     size, (tail, head) = len(flow), np.nonzero(flow)
     support = Support.of(certain.astype(float), tail, head, flow[tail, head])
@@ -28,11 +28,11 @@ def entry_cuts(flow: Floats, shares: Floats, certain: Bools, engine: Engine) -> 
             load = np.ceil((share * certain) @ np.frombuffer(key, dtype=bool) - 1e-9)
             needs[key] = max(needs.get(key, 0.0), load)
     sets = np.frombuffer(b"".join(needs), dtype=bool).reshape(-1, size)
-    cuts = Cuts.on_arcs(~sets, sets, -1, np.array(list(needs.values())))
+    cuts = RouteCuts.on_arcs(~sets, sets, -1, np.array(list(needs.values())))
     return cuts.only(np.einsum("ci,ij,cj->c", ~sets, flow, sets) < -cuts.limit - _DEPTH / 2)
 
 
-def subset_cuts(used: Columns, values: Floats, size: int, most: int) -> Cuts:
+def subset_cuts(used: Columns, values: Floats, size: int, most: int) -> RouteCuts:
     """Each remembers no more than it needs to, for the routes in use."""
     members = broken_triples(used.visits(size).toarray() > 0, values, 2 * most)
     memory = members.copy()
@@ -40,12 +40,12 @@ def subset_cuts(used: Columns, values: Floats, size: int, most: int) -> Cuts:
         counts = inside[used.walks].cumsum(axis=1)
         remembered[used.walks[(counts % 2 == 1) & (counts < counts[:, -1:])]] = True
     # What slows pricing is the number of cuts that a node remembers.
-    cuts, sizes = Cuts.on_subsets(members, memory), memory.sum(axis=1)
+    cuts, sizes = RouteCuts.on_subsets(members, memory), memory.sum(axis=1)
     order = np.argsort((1 - cuts.entries(used.walks) @ values) / sizes, kind="stable")[:most]
     return cuts.only(order[np.cumsum(sizes[order]) <= _REMEMBERED * size])
 
 
-def branchings(flow: Floats, most: int) -> list[tuple[Cuts, Cuts]]:
+def branchings(flow: Floats, most: int) -> list[tuple[RouteCuts, RouteCuts]]:
     """On the number of vehicles, and on the most fractional edges."""
     nodes, edges = np.arange(len(flow)), np.triu(flow + flow.T)[1:, 1:]
     doubt = np.minimum(edges, 1 - edges)
@@ -54,6 +54,8 @@ def branchings(flow: Floats, most: int) -> list[tuple[Cuts, Cuts]]:
     for tails, heads in [(nodes == 0, nodes > 0), *((np.isin(nodes, pair),) * 2 for pair in pairs)]:
         level = flow[tails][:, heads].sum(keepdims=True)[0]
         if abs(level - level.round()) > _FRACTIONAL:
-            fewer = Cuts.on_arcs(tails[None], heads[None], 1, np.floor(level), lasting=True)
-            choices.append((fewer, Cuts.on_arcs(tails[None], heads[None], -1, np.ceil(level), lasting=True)))
+            fewer = RouteCuts.on_arcs(tails[None], heads[None], 1, np.floor(level), lasting=True)
+            choices.append(
+                (fewer, RouteCuts.on_arcs(tails[None], heads[None], -1, np.ceil(level), lasting=True))
+            )
     return choices

@@ -16,10 +16,10 @@ from roadroute.steiner.search.incumbent import SERVING_ALL, Incumbent, Orders
 from roadroute.steiner.search.layered.rows import load_shares
 from roadroute.steiner.search.partition import partition
 from roadroute.steiner.search.price import labels, memory, plans, separation
-from roadroute.steiner.search.price.columns import Columns, Cuts
+from roadroute.steiner.search.price.columns import Columns, RouteCuts
 from roadroute.steiner.search.price.generation import Generation
 from roadroute.steiner.search.price.master import USED, Cover, Master
-from roadroute.steiner.search.price.network import Arcs, Network, least_costs
+from roadroute.steiner.search.price.network import Arcs, PricingGraph, least_costs
 from roadroute.steiner.search.price.pricing import QUICK, SPARSE, FullError, GivingUp, Pricer, Scope
 
 _LISTED_LABELS, _LISTED_ROUTES = 600_000, 15_000
@@ -32,19 +32,19 @@ _WIDEST = 5.0  # the gap, in typical legs, above which few arcs can be ruled out
 _HEAVY, _LIGHT = 2, 400  # pricing has grown so many times heavier, and past so many labels for each node
 
 
-class _Node(NamedTuple):
+class _PriceNode(NamedTuple):
     scope: Scope
     columns: Columns
-    cuts: Cuts
+    cuts: RouteCuts
     duals: Floats
 
 
-class Tree:
+class PriceTree:
     """``exact`` gives the arcs over which routes are listed."""
 
     def __init__(
         self,
-        networks: list[Network],
+        networks: list[PricingGraph],
         stops: Ints,
         incumbent: Incumbent,
         exact: Callable[[], list[Arcs]],
@@ -73,8 +73,8 @@ class Tree:
         full = bool(self._shares.sum(axis=1).max(initial=0.0) > 0.8 * len(incumbent.routes or ()))
         alive = np.ones((len(networks), self._size, self._size), dtype=bool)
         scope = Scope(alive, memory.first_neighbours(cost), loaded=full, waits=False)
-        root = _Node(
-            scope, plans.first_columns(networks, self._points, incumbent), Cuts.none(self._size), duals
+        root = _PriceNode(
+            scope, plans.first_columns(networks, self._points, incumbent), RouteCuts.none(self._size), duals
         )
         self._open, self._numbers = [(-math.inf, 0, root)], itertools.count(1)
 
@@ -95,7 +95,7 @@ class Tree:
         waiting = self._open[0][0] if self._open else math.inf
         self._incumbent.raise_bound(min(bound, waiting, self._floor, self._limit()), SERVING_ALL)
 
-    def _explore(self, node: _Node, bound: float, *, root: bool) -> None:
+    def _explore(self, node: _PriceNode, bound: float, *, root: bool) -> None:
         master = Master(self._cover, self._unit, self._penalty, node.columns, node.cuts)
         generation = Generation(
             master, self._pricer, node.scope, node.duals, self._limit, self._report, self._run
@@ -229,11 +229,11 @@ class Tree:
         gap = max(self._limit() - master.objective, USED * self._unit)
         gains = np.array([[master.probe(cut) - master.objective for cut in pair] for pair in choices])
         for cut in choices[np.clip(gains, gap / 1000, gap).prod(axis=1).argmax()]:
-            cuts, duals = Cuts.join([master.cuts, cut]), np.append(generation.centre, 0.0)
+            cuts, duals = RouteCuts.join([master.cuts, cut]), np.append(generation.centre, 0.0)
             self._open_node(generation, master.columns, cuts, duals)
         return True
 
-    def _open_node(self, parent: Generation, columns: Columns, cuts: Cuts, duals: Floats) -> None:
+    def _open_node(self, parent: Generation, columns: Columns, cuts: RouteCuts, duals: Floats) -> None:
         heapq.heappush(
-            self._open, (parent.bound, next(self._numbers), _Node(parent.scope, columns, cuts, duals))
+            self._open, (parent.bound, next(self._numbers), _PriceNode(parent.scope, columns, cuts, duals))
         )

@@ -91,7 +91,7 @@ class RuinRecreate:
 
     def would_wait(self, run: Run, turns: int) -> bool:
         """Whether a descent of so many turns would begin as plain Python, for want of the compiled loop."""
-        if not (run.flags.hurried and len(self._tables.stops)):
+        if not (run.flags.time_limited and len(self._tables.stops)):
             return False
         probe, idle = Engine(), (self._tables, blank_state(self._tables, 0), 0, False)
         probe.charge(self._steps(turns), anneal)

@@ -14,9 +14,9 @@ from roadroute.steiner.search.ruin_recreate.state import State, Tables, spare_bu
 def _score(tables: Tables, state: State, count_absences: bool) -> bool:
     """Score the trial plan, and say whether it keeps to the rules."""
     row, scores, link = state.row, state.scores, tables.link
-    cost = prizes = busy = served = hurry = penalty = longest = lost = missing = sought = fullness = 0.0
+    cost = prizes = busy = served = speeding = penalty = longest = lost = missing = sought = fullness = 0.0
     for vehicle in range(len(state.touched)):
-        cost, hurry = cost + row[vehicle, c.TOTAL], hurry + row[vehicle, c.HURRY]
+        cost, speeding = cost + row[vehicle, c.TOTAL], speeding + row[vehicle, c.SPEEDING]
         prizes, served = prizes + row[vehicle, c.PRIZES], served + row[vehicle, c.STOPS]
         busy, penalty = busy + row[vehicle, c.BUSY], penalty + row[vehicle, c.PENALTY]
         fullness = max(fullness, row[vehicle, c.FULLNESS])
@@ -31,16 +31,20 @@ def _score(tables: Tables, state: State, count_absences: bool) -> bool:
             state.note[group, c.ABSENCES] += count_absences and holder < 0
             lost, missing = lost + short, missing + (holder < 0)
             sought += short * tables.stop[point, c.WEIGHT] + (holder < 0) * state.note[group, c.ABSENCES]
-    value = tables.cost_weight * (cost + hurry) - prizes if cost < math.inf else math.inf
+    value = tables.cost_weight * (cost + speeding) - prizes if cost < math.inf else math.inf
     scores[c.TRIAL, c.LOST], scores[c.TRIAL, c.MISSING], scores[c.TRIAL, c.LONGEST] = lost, missing, longest
-    scores[c.TRIAL, c.VALUE], scores[c.TRIAL, c.COST], scores[c.TRIAL, c.SERVED] = value, cost + hurry, served
+    scores[c.TRIAL, c.VALUE], scores[c.TRIAL, c.COST], scores[c.TRIAL, c.SERVED] = (
+        value,
+        cost + speeding,
+        served,
+    )
     scores[c.TRIAL, c.SOUGHT] = sought
     # Until every required stop is in, the better plan is the one that leaves more time, or more budget.
     if missing and state.dial[c.MAKE_ROOM]:
         scores[c.TRIAL, c.ENERGY] = busy if tables.timed else cost
     else:
-        scores[c.TRIAL, c.ENERGY] = state.dial[c.RATE] * (cost + hurry + penalty) - prizes
-    return cost < math.inf and fullness <= 1 and spare_budget(tables, state) >= hurry
+        scores[c.TRIAL, c.ENERGY] = state.dial[c.RATE] * (cost + speeding + penalty) - prizes
+    return cost < math.inf and fullness <= 1 and spare_budget(tables, state) >= speeding
 
 
 @inlined

@@ -25,7 +25,7 @@ VEHICLE, POSITION, HOLDER, AWAITED, WANTED, FORCED, QUEUE = range(7)
 KEY, DETOUR, ABSENCES = range(3)
 IN_HAND = 0  # the place in the queue of the stop that is being put in; those that wait follow
 # State.row, by route. TOTAL is infinite for a route that breaks a rule.
-TOTAL, HURRY, SPEND, PRIZES, STOPS, DISTANCE, BUSY, DUTY, PLAIN_DUTY, FULLNESS, PENALTY, JAMS = range(12)
+TOTAL, SPEEDING, SPEND, PRIZES, STOPS, DISTANCE, BUSY, DUTY, PLAIN_DUTY, FULLNESS, PENALTY, JAMS = range(12)
 DRIVEN, COVERED = range(12, 14)  # the sums of DRIVE and LENGTH
 # State.slot, by route and position
 EARLIEST, LATEST, ELAPSED, LAST_LEAVE, FORCED_END, OPENING, TRIP, JAM = range(8)

@@ -93,10 +93,10 @@ def _scan(
     point: int,
     first: int,
     spare: float,
-    hurry: bool,
+    by_time: bool,
     blink: float,
 ) -> None:
-    """List the places of a route from ``first`` on, by the cost that they add, or in a ``hurry`` the time."""
+    """List the places of a route from ``first`` on, by the cost that they add, or else ``by_time``."""
     routes, van, slot, length = state.routes, tables.van, state.slot, state.lengths[c.TRIAL, row]
     which, profile, depot = int(row != vehicle), tables.kind[vehicle, c.PROFILE], routes[c.TRIAL, row, 0]
     room = state.option.shape[1] if tables.intricate and not which else 1
@@ -156,7 +156,7 @@ def _scan(
                 )
                 added += van[vehicle, c.PER_DRIVING] * (longer - tables.stop[point, c.SERVICE])
             worst = state.option[which, room - 1, c.ESTIMATE]
-            if (longer if hurry else added + per_duty * max(longer - waiting, min(longer, 0.0))) >= worst:
+            if (longer if by_time else added + per_duty * max(longer - waiting, min(longer, 0.0))) >= worst:
                 continue
             if tables.detailed and _too_far(tables, state, row, vehicle, tail, point, head, longer):
                 continue
@@ -183,7 +183,7 @@ def _scan(
                 continue
             if tables.varying and not _has_room(tables, state, row, vehicle, point, at - 1, variant):
                 continue
-            estimate = longer if hurry else added + imbalance(tables, state, new_duty, stops) - penalty
+            estimate = longer if by_time else added + imbalance(tables, state, new_duty, stops) - penalty
             affordable = free or added + tables.stop[point, c.VISIT_COST] <= spare
             if estimate < worst and affordable and uniform(state) >= blink:
                 _keep(state, which, room, estimate, row, at, variant)
@@ -202,7 +202,7 @@ def _first_place(tables: Tables, state: State, point: int, vehicle: int, ignored
 
 
 @inlined
-def _try_out(tables: Tables, state: State, point: int, spare: float, hurry: bool) -> tuple[int, float]:
+def _try_out(tables: Tables, state: State, point: int, spare: float, by_time: bool) -> tuple[int, float]:
     """The best of the places listed, or -1, and its true price. A pickup's includes that of its delivery."""
     option, row, spare_row, target = state.option, state.row, len(state.touched), tables.link[point, c.TARGET]
     best, least = -1, math.inf
@@ -222,7 +222,7 @@ def _try_out(tables: Tables, state: State, point: int, spare: float, hurry: bool
         added = row[spare_row, c.TOTAL] - min(row[vehicle, c.TOTAL], 1e18)
         added = (
             option[0, rank, c.ESTIMATE]
-            if hurry
+            if by_time
             else added + row[spare_row, c.PENALTY] - row[vehicle, c.PENALTY]
         )
         first = _first_place(tables, state, target, vehicle, point) if target >= 0 else state.routes.shape[2]
@@ -236,7 +236,7 @@ def _try_out(tables: Tables, state: State, point: int, spare: float, hurry: bool
                 target,
                 max(first, place + 1 + (variant == c.RELOAD_BEFORE)),
                 spare,
-                hurry,
+                by_time,
                 0.0,
             )
             added += option[1, 0, c.ESTIMATE]
@@ -247,7 +247,7 @@ def _try_out(tables: Tables, state: State, point: int, spare: float, hurry: bool
 
 @inlined
 def best_place(
-    tables: Tables, state: State, point: int, spare: float, hurry: bool, blink: float, fresh: bool
+    tables: Tables, state: State, point: int, spare: float, by_time: bool, blink: float, fresh: bool
 ) -> tuple[int, int, int, float]:
     """The vehicle, or -1, the position, the variant and the price. ``fresh`` tries unused vehicles first."""
     option, vehicles, lengths = state.option, len(state.touched), state.lengths
@@ -263,10 +263,10 @@ def best_place(
             idle = lengths[c.TRIAL, vehicle] == 2 and tables.kind[vehicle, c.TWIN]
             if state.nearby[vehicle] != bool(sweep) and not (idle and lengths[c.TRIAL, vehicle - 1] == 2):
                 first = _first_place(tables, state, point, vehicle, -1)
-                _scan(tables, state, vehicle, vehicle, point, first, spare, hurry, blink)
+                _scan(tables, state, vehicle, vehicle, point, first, spare, by_time, blink)
         best, added = 0, option[0, 0, c.ESTIMATE]
         if tables.intricate:
-            best, added = _try_out(tables, state, point, spare, hurry)
+            best, added = _try_out(tables, state, point, spare, by_time)
         if added < math.inf:
             return (
                 int(option[0, best, c.ROW]),

@@ -117,7 +117,7 @@ def _sort(state: State, count: int) -> None:
 
 @inlined
 def _consider(
-    tables: Tables, state: State, point: int, turn: int, hurry: bool, blink: float, whim: float, fresh: bool
+    tables: Tables, state: State, point: int, turn: int, by_time: bool, blink: float, whim: float, fresh: bool
 ) -> int:
     """Weigh a stop, or put the best of its group into the plan if it should be there; return that or -1."""
     mark, link, stop, group = state.mark, tables.link, tables.stop, tables.link[point, c.GROUP]
@@ -129,7 +129,7 @@ def _consider(
         member = tables.lists[entry]
         if member == point or not (mark[point, c.FORCED] or uniform(state) < 10 * blink):
             mark[c.IN_HAND, c.QUEUE] = member
-            found = best_place(tables, state, member, spare, hurry, blink, fresh)
+            found = best_place(tables, state, member, spare, by_time, blink, fresh)
             earns = stop[member, c.PRIZE] + (
                 stop[link[member, c.TARGET], c.PRIZE] if link[member, c.TARGET] >= 0 else 0.0
             )
@@ -144,7 +144,10 @@ def _consider(
     if turn == WEIGH:  # the most gain for what it uses comes first
         use = (added + stop[chosen, c.VISIT_COST]) / tables.budget + stop[chosen, c.SHARE]
         if required:
-            gain, use = 1.0, use + added / max(state.dial[c.SEEKING_HEAT if hurry else c.HEAT], SLIGHT) / 100
+            gain, use = (
+                1.0,
+                use + added / max(state.dial[c.SEEKING_HEAT if by_time else c.HEAT], SLIGHT) / 100,
+            )
         merit = max(gain, 0.0) / (max(use, 0.0) + 1e-4) * (1 + whim * uniform(state))
         state.note[point, c.KEY], state.note[point, c.DETOUR] = stop[point, c.RANK] + 1 / (1 + merit), added
         return -1
@@ -161,7 +164,7 @@ def recreate(tables: Tables, state: State, careful: bool) -> None:
     """If ``careful``, no place is overlooked."""
     mark, count, blink = state.mark, _enqueue(tables, state), 0.0 if careful else BLINK
     seeking = state.scores[c.CURRENT, c.MISSING] > 0 and not careful
-    hurry = seeking and tables.timed and uniform(state) < 0.9 * state.dial[c.MAKE_ROOM]
+    by_time = seeking and tables.timed and uniform(state) < 0.9 * state.dial[c.MAKE_ROOM]
     whim, greedy = uniform(state), careful or uniform(state) < 0.7
     competing = seeking and tables.best_effort and greedy and uniform(state) < 0.5  # the cheapest go in first
     fresh = tables.fleet and not careful and uniform(state) < 0.02
@@ -174,7 +177,7 @@ def recreate(tables: Tables, state: State, careful: bool) -> None:
             if (turn == PLACE) != bool((required and not competing) or mark[point, c.FORCED]):
                 continue
             while point >= 0 and is_open(tables, state, point):  # a pickup is followed by its delivery
-                point = _consider(tables, state, point, turn, hurry and required, blink, whim, fresh)
+                point = _consider(tables, state, point, turn, by_time and required, blink, whim, fresh)
                 point, fresh = tables.link[point, c.TARGET] if point >= 0 else -1, False
                 if point >= 0:
                     mark[point, c.FORCED], state.note[point, c.DETOUR] = 1, -math.inf

@@ -289,7 +289,7 @@ def _time(tables: Tables, state: State, row: int, vehicle: int) -> tuple[float, 
 
 
 @inlined
-def _hurry(tables: Tables, state: State, row: int, vehicle: int) -> float:
+def _speed_up(tables: Tables, state: State, row: int, vehicle: int) -> float:
     """How far a route exceeds its cheapest legs, if it takes those for as long as its slack lasts."""
     slot, profile = state.slot, tables.kind[vehicle, c.PROFILE]
     extra, clock = 0.0, slot[row, 0, c.EARLIEST]
@@ -364,7 +364,7 @@ def measure(tables: Tables, state: State, row: int, vehicle: int) -> None:
     state.row[row, c.PRIZES], state.row[row, c.STOPS] = prizes, stops
     state.row[row, c.DISTANCE], state.row[row, c.DUTY] = distance, duty
     state.row[row, c.PENALTY] = imbalance(tables, state, min(duty, 1e18), stops)
-    hurried = tables.two_legs and stops > 0 and total < math.inf
-    state.row[row, c.HURRY] = (
-        van[vehicle, c.PER_DISTANCE] * _hurry(tables, state, row, vehicle) if hurried else 0.0
+    speeds_up = tables.two_legs and stops > 0 and total < math.inf
+    state.row[row, c.SPEEDING] = (
+        van[vehicle, c.PER_DISTANCE] * _speed_up(tables, state, row, vehicle) if speeds_up else 0.0
     )

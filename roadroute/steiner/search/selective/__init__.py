@@ -7,21 +7,21 @@ import numpy as np
 
 from roadroute.errors import SolverError, listing
 from roadroute.steiner import messages
-from roadroute.steiner.outcome import Outcome, Route
+from roadroute.steiner.outcome import GraphRoute, Outcome
 from roadroute.steiner.problem import Problem
 from roadroute.steiner.run import Run
 from roadroute.steiner.search import infeasibility
 from roadroute.steiner.search.instance import NEVER, Instance
 from roadroute.steiner.search.leg_table import Extremes
 from roadroute.steiner.search.selective.pruning import cycle_instance, pruned
-from roadroute.steiner.search.selective.search import FEW_POINTS, Search
+from roadroute.steiner.search.selective.search import FEW_POINTS, SelectiveSearch
 
 _FINISHING_SHARE = 0.04  # of the time, kept for the cheapest order and the stops that still fit
 
 
 def solve(problem: Problem, run: Run) -> Outcome:
     """The best tour found in time with prizes, limits, groups or an order to keep, and a bound."""
-    search = Search(_servable(problem, run), run)
+    search = SelectiveSearch(_servable(problem, run), run)
     incumbent, stage = search.incumbent, run.share(1 - _FINISHING_SHARE)
     search.start(stage)
     if incumbent.routes is None and math.isfinite(problem.budget):
@@ -41,12 +41,12 @@ def solve(problem: Problem, run: Run) -> Outcome:
     return incumbent.outcome(problem)
 
 
-def starting_route(problem: Problem, run: Run) -> Route | None:
+def starting_route(problem: Problem, run: Run) -> GraphRoute | None:
     """A good route for a named model to start from, if the heuristic finds one."""
     instance = pruned(cycle_instance(problem))
     if instance.hopeless.any():
         return None
-    search = Search(instance.among(np.flatnonzero(instance.alive)), run.part(quiet=True))
+    search = SelectiveSearch(instance.among(np.flatnonzero(instance.alive)), run.part(quiet=True))
     search.start(run)
     return search.incumbent.outcome(problem).routes[0] if search.incumbent.routes else None
 
@@ -70,14 +70,14 @@ def _by_cost(instance: Instance) -> Instance:
     return replace(instance, cost_weight=1.0, prize=0 * instance.prize, budget=NEVER)
 
 
-def _meet_budget(problem: Problem, search: Search, run: Run) -> None:
+def _meet_budget(problem: Problem, search: SelectiveSearch, run: Run) -> None:
     """Seek the tour that spends least. Either it fits, and is a start, or it proves that none does."""
     instance = search.incumbent.instance
     keep = instance.required | (not instance.metric)
     points = np.flatnonzero(keep | instance.before[:, keep].any(axis=1))
     needed = instance.among(points)
     spend = Extremes.untimed(needed.cost + (needed.visit_cost[:, None] + needed.visit_cost) / 2)
-    thrifty = Search(
+    thrifty = SelectiveSearch(
         replace(_by_cost(needed), table=spend, visit_cost=0 * needed.visit_cost), run.part(quiet=True)
     )
     least = thrifty.incumbent
@@ -100,7 +100,7 @@ def _cheapest_order(instance: Instance, order: list[int], run: Run) -> list[int]
     if len(order) < 2:
         return order
     if chosen.ordered:
-        search = Search(replace(chosen, required=np.ones(chosen.size, dtype=bool)), run)
+        search = SelectiveSearch(replace(chosen, required=np.ones(chosen.size, dtype=bool)), run)
         search.incumbent.offer_tour(np.searchsorted(points, order).tolist())
         for stage in (search.start, search.relax, search.finish):
             stage(run)

@@ -13,7 +13,7 @@ from roadroute.steiner.search.instance import Instance
 from roadroute.steiner.search.ruin_recreate import RuinRecreate
 from roadroute.steiner.search.selective.exact.branching import Core
 from roadroute.steiner.search.selective.exact.formulation import Formulation
-from roadroute.steiner.search.selective.exact.relaxation import Relaxation
+from roadroute.steiner.search.selective.exact.relaxation import SelectiveRelaxation
 from roadroute.steiner.support import Support
 
 FEW_POINTS = 26  # up to here the heuristic is kept so short that it needs no compiler
@@ -22,13 +22,13 @@ MOST_LEGS = 15_000  # beyond it, the time is better spent on the heuristic
 _LEGS_PER_ATTEMPT = 1_000
 
 
-class Search:
+class SelectiveSearch:
     """The program covers tours of two stops or more. The shorter ones are simply tried."""
 
     def __init__(self, instance: Instance, run: Run) -> None:
         self.incumbent = Incumbent(instance, run, quick_bound(instance) if instance.size > 2 else -math.inf)
         self._heuristic = RuinRecreate(self.incumbent, Engine())
-        self._relaxation: Relaxation | None = None
+        self._relaxation: SelectiveRelaxation | None = None
         self._turns = 30 * instance.size if instance.size > FEW_POINTS else instance.size
         if len(np.unique(instance.group[instance.required])) <= 2:
             for order in [[], *([point] for point in range(1, instance.size))]:
@@ -52,7 +52,7 @@ class Search:
         too_large = incumbent.instance.size > MOST_LP_POINTS and run.remaining() < math.inf
         if incumbent.proven or run.expired() or too_large:
             return
-        relaxation = self._relaxation = Relaxation(Formulation(incumbent.instance), incumbent.order)
+        relaxation = self._relaxation = SelectiveRelaxation(Formulation(incumbent.instance), incumbent.order)
         while not (incumbent.proven or relaxation.solved or stage.expired()):
             relaxation.advance(stage)
             incumbent.raise_bound(relaxation.prices.bound)

@@ -10,8 +10,8 @@ import numpy as np
 
 from roadroute.arrays import Bools, Floats
 from roadroute.steiner.search.tour.cuts import SUBTOUR, Words, distinct, limits, smaller_side
-from roadroute.steiner.search.tour.program import Branch, Program
-from roadroute.steiner.search.tour.rows import Cuts
+from roadroute.steiner.search.tour.program import Branch, TourProgram
+from roadroute.steiner.search.tour.rows import TourCuts
 from roadroute.steiner.search.tour.separation import dominoes, unpacked
 
 SETS, DIRECTIONS, RETRIED = 14, 6, 8  # the candidates of each kind at one node
@@ -27,7 +27,7 @@ def _promising(sets: Bools, value: Floats, stake: Floats, count: int) -> Words:
     return sets[distinct(sets)[:count]] * SUBTOUR
 
 
-def _candidates(lp: Program, rng: np.random.Generator) -> Words:
+def _candidates(lp: TourProgram, rng: np.random.Generator) -> Words:
     """Sets with a fractional number of edges inside, and long arcs around them."""
     size, (_, tail, head, value) = lp.size, lp.support
     halves, crossing = dominoes(lp.support, 3.9, rng)
@@ -51,7 +51,7 @@ def _candidates(lp: Program, rng: np.random.Generator) -> Words:
 class Brancher:
     """Tries fresh candidates at each node, and again those that did best at others."""
 
-    def __init__(self, lp: Program, rng: np.random.Generator) -> None:
+    def __init__(self, lp: TourProgram, rng: np.random.Generator) -> None:
         self._lp, self._rng = lp, rng
         self._numbers = itertools.count(-1, -1)
         self._merit: dict[bytes, float] = {}  # of the best candidates, when last tried
@@ -78,13 +78,13 @@ class Brancher:
     def _remembered(self) -> Words:
         lp = self._lp
         words = np.frombuffer(b"".join(self._merit), np.uint64).reshape(-1, len(lp.degrees)).copy()
-        slack = Cuts.of(words, lp.size, lp.symmetric).violation(lp.support)
+        slack = TourCuts.of(words, lp.size, lp.symmetric).violation(lp.support)
         return np.asarray(words[np.abs(slack - np.rint(slack)) > 0.1][:RETRIED])
 
     def _branches(self, words: Words) -> list[Branch]:
         """For each set with a fractional number of edges inside: at most so many, and at least so many."""
         lp, branches = self._lp, []
-        cuts = Cuts.of(words, lp.size, lp.symmetric)
+        cuts = TourCuts.of(words, lp.size, lp.symmetric)
         slack, most, opposite = -cuts.violation(lp.support), limits(words, lp.size), cuts.opposite()
         for k in np.flatnonzero(np.abs(slack - np.rint(slack)) > WHOLE):
             branches.append(Branch(next(self._numbers), cuts[np.array([k])], np.ceil(slack[k])))

@@ -55,7 +55,7 @@ class Heuristic:
     def await_kernels(self) -> bool:
         """Improve the tour until the kernels are compiled, and say whether that was in time."""
         incumbent, run = self._incumbent, self._incumbent.run
-        if incumbent.instance.size <= SMALL or incumbent.proven or not run.flags.hurried:
+        if incumbent.instance.size <= SMALL or incumbent.proven or not run.flags.time_limited:
             return True
         from roadroute.steiner.search.tour.first_run import rehearse, stopgap
 

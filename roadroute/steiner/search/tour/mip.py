@@ -11,9 +11,9 @@ from roadroute.steiner.search.tour.heuristics.construction import (
     cycle_of,
     offer_cycle,
 )
-from roadroute.steiner.search.tour.program import Program
+from roadroute.steiner.search.tour.program import TourProgram
 from roadroute.steiner.search.tour.relaxation import Relaxation
-from roadroute.steiner.search.tour.rows import Cuts
+from roadroute.steiner.search.tour.rows import TourCuts
 from roadroute.steiner.search.tour.separation import subtours
 from roadroute.steiner.solvers import Mip, Rows, solve_mip
 from roadroute.steiner.support import Support
@@ -46,14 +46,14 @@ def _cheapest_arcs(relaxation: Relaxation, most: int) -> tuple[Ints, Ints, float
     return tail, head, beyond
 
 
-def _search(lp: Program, tail: Ints, head: Ints, beyond: float, solver: str) -> str:
+def _search(lp: TourProgram, tail: Ints, head: Ints, beyond: float, solver: str) -> str:
     incumbent, cuts, served = lp.incumbent, lp.cuts[lp.state["price"] > 0], np.ones(lp.size)
     degrees = Rows(incidence(tail, head, lp.size, lp.symmetric), lp.degrees, lp.degrees)
     rows = Rows.stack([degrees, Rows.at_most(cuts.rows(tail, head), cuts.limit)])
     mip = Mip.binary(incumbent.instance.cost[tail, head], rows)
 
     def separate(values: Floats, _: bool) -> Rows:
-        found = Cuts.of(subtours(Support.of(served, tail, head, values)), lp.size, lp.symmetric)
+        found = TourCuts.of(subtours(Support.of(served, tail, head, values)), lp.size, lp.symmetric)
         return Rows.at_most(found.rows(tail, head), found.limit)
 
     run = incumbent.watched(lp.run, beyond)

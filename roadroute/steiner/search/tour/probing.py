@@ -6,7 +6,7 @@ from roadroute.steiner.search.tour.cuts import SMALL, SUBTOUR
 from roadroute.steiner.search.tour.cutting import Patience, cut_combs, cut_subtours
 from roadroute.steiner.search.tour.program import Branch
 from roadroute.steiner.search.tour.relaxation import Relaxation
-from roadroute.steiner.search.tour.rows import Cuts
+from roadroute.steiner.search.tour.rows import TourCuts
 
 PATIENCE = Patience(2, 0.1)
 MOST_PROBES = 3000
@@ -33,7 +33,9 @@ def probe(relaxation: Relaxation) -> None:
             probes += 1
             words = np.zeros((1, len(lp.degrees)), np.uint64)
             words[0, [tail, head - lp.size]] = SUBTOUR
-            relaxation.enter(root, [Branch(-probes, Cuts.of(words, lp.size, lp.symmetric).opposite(), 1.0)])
+            relaxation.enter(
+                root, [Branch(-probes, TourCuts.of(words, lp.size, lp.symmetric).opposite(), 1.0)]
+            )
             is_open()
             if relaxation.hopeless:
                 alive[tail, head], dropped = False, dropped + 1

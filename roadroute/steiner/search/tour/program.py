@@ -12,7 +12,7 @@ from roadroute.steiner.run import Run
 from roadroute.steiner.search.arcs import incidence
 from roadroute.steiner.search.incumbent import Incumbent
 from roadroute.steiner.search.lp import LinearProgram
-from roadroute.steiner.search.tour.rows import Cuts
+from roadroute.steiner.search.tour.rows import TourCuts
 from roadroute.steiner.solvers.simplex import Highs, Scip
 from roadroute.steiner.support import Support
 
@@ -26,11 +26,11 @@ class Branch(NamedTuple):
     """A valid row with its limit lowered, which only some tours meet. Its number is negative."""
 
     number: int
-    cut: Cuts
+    cut: TourCuts
     lowered: float
 
 
-class Program:
+class TourProgram:
     """With symmetric costs a variable is an edge, held as the arc to its higher end.
 
     The artificial column lets branches be broken for more than a tour costs, so that a program which holds
@@ -45,7 +45,7 @@ class Program:
         self.unit = incumbent.cost / self.size / MEAN_COST or 1.0
         self.tail: Ints = _NONE
         self.head: Ints = _NONE
-        self.cuts = Cuts.of(np.zeros((0, self.size), np.uint64), self.size, self.symmetric)
+        self.cuts = TourCuts.of(np.zeros((0, self.size), np.uint64), self.size, self.symmetric)
         self.state = np.zeros(0, _STATE)  # of each cut
         self.objective = -math.inf
         self.support = Support(np.ones(self.size), _NONE, _NONE, np.zeros(0))
@@ -99,7 +99,7 @@ class Program:
         self.objective = self._lp.objective
         return True
 
-    def add_cuts(self, cuts: Cuts, numbers: Ints, rows: sparse.csr_array | None = None) -> int:
+    def add_cuts(self, cuts: TourCuts, numbers: Ints, rows: sparse.csr_array | None = None) -> int:
         if len(cuts):
             rows = cuts.rows(self.tail, self.head) if rows is None else rows
             self._lp.add_cuts(rows, cuts.limit, np.where(numbers < 0, -1.0, 0.0))

@@ -17,8 +17,8 @@ from roadroute.steiner.search.tour.heuristics.construction import (
     offer_cycle,
     patched,
 )
-from roadroute.steiner.search.tour.program import Branch, Program
-from roadroute.steiner.search.tour.rows import Cuts, Pool
+from roadroute.steiner.search.tour.program import Branch, TourProgram
+from roadroute.steiner.search.tour.rows import CutPool, TourCuts
 
 FIRST_ARCS = 5  # at each point
 MOST_PATCHED = 50  # cycles
@@ -39,13 +39,13 @@ class Relaxation:
     """Bounds come from pricing every arc, so they hold whatever the LP solver did."""
 
     def __init__(self, incumbent: Incumbent, run: Run) -> None:
-        self.incumbent, self.lp = incumbent, Program(incumbent, run)
+        self.incumbent, self.lp = incumbent, TourProgram(incumbent, run)
         # A better tour costs at least the floor, plus the positive reduced costs of its arcs.
         self.floor, self.reduced = 0.0, incumbent.instance.cost
         self.bound = 0.0  # on the better tours that meet the branches in force
         self.alive: Bools = ~np.eye(incumbent.instance.size, dtype=bool)  # the arcs that those tours may use
         self._latest = self.floor, self.reduced  # under those branches
-        self._pool, self._numbered = Pool(self.lp.cuts), 0
+        self._pool, self._numbered = CutPool(self.lp.cuts), 0
         self.lp.add_arcs(*arcs_of(cycle_of(incumbent)))
         self.lp.add_arcs(*np.nonzero(cheapest_arcs(incumbent.instance.cost, FIRST_ARCS)))
 
@@ -68,7 +68,7 @@ class Relaxation:
         lp = self.lp
         if not len(words):
             return 0
-        cuts, rows = Cuts.of(words, lp.size, lp.symmetric).deepest(lp.support, lp.tail, lp.head, most)
+        cuts, rows = TourCuts.of(words, lp.size, lp.symmetric).deepest(lp.support, lp.tail, lp.head, most)
         self._numbered += len(cuts)
         return lp.add_cuts(cuts, self._numbered - np.arange(len(cuts)), rows)
 

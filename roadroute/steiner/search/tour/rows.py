@@ -16,7 +16,7 @@ POOL_CUTS, POOL_WORDS = 3000, 5_000_000
 
 
 @dataclass(frozen=True)
-class Cuts:
+class TourCuts:
     """Rows ``sign * (coefficients - shifts) @ x <= limit`` that every tour meets.
 
     Few arcs leave a large set and many lie inside it, so degree equations are taken away from its
@@ -30,7 +30,7 @@ class Cuts:
     points: int
 
     @classmethod
-    def of(cls, words: Words, points: int, symmetric: bool) -> "Cuts":
+    def of(cls, words: Words, points: int, symmetric: bool) -> "TourCuts":
         """Words over points stand for both halves of a split point."""
         if not symmetric and words.shape[1] == points:
             words = np.hstack([words, words])
@@ -42,27 +42,29 @@ class Cuts:
         taken = shift.sum(axis=1) / (2 if symmetric else 4)
         return cls(words, shift, np.ones(len(words)), limits(words, points) - taken, points)
 
-    def opposite(self) -> "Cuts":
+    def opposite(self) -> "TourCuts":
         """The same left-hand sides are at least zero."""
-        return Cuts(
+        return TourCuts(
             self.words, self.shift, -self.sign, limits(self.words, self.points) - self.limit, self.points
         )
 
     def __len__(self) -> int:
         return len(self.limit)
 
-    def __getitem__(self, chosen: Ints | Bools | slice) -> "Cuts":
+    def __getitem__(self, chosen: Ints | Bools | slice) -> "TourCuts":
         words, shift, sign, limit = (part[chosen] for part in self.parts())
-        return Cuts(words, shift, sign, limit, self.points)
+        return TourCuts(words, shift, sign, limit, self.points)
 
-    def __add__(self, other: "Cuts") -> "Cuts":
+    def __add__(self, other: "TourCuts") -> "TourCuts":
         return self.joined(other)
 
-    def joined(self, *others: "Cuts") -> "Cuts":
-        words, shift, sign, limit = map(np.concatenate, zip(*map(Cuts.parts, (self, *others)), strict=True))
-        return Cuts(words, shift, sign, limit, self.points)
+    def joined(self, *others: "TourCuts") -> "TourCuts":
+        words, shift, sign, limit = map(
+            np.concatenate, zip(*map(TourCuts.parts, (self, *others)), strict=True)
+        )
+        return TourCuts(words, shift, sign, limit, self.points)
 
-    def __setitem__(self, places: Ints, other: "Cuts") -> None:
+    def __setitem__(self, places: Ints, other: "TourCuts") -> None:
         for part, new in zip(self.parts(), other.parts(), strict=True):
             part[places] = new
 
@@ -94,7 +96,9 @@ class Cuts:
         head = support.head + self.words.shape[1] - self.points
         return self.sign * levels(self.words, self.shift, support.tail, head, support.used) - self.limit
 
-    def deepest(self, support: Support, tail: Ints, head: Ints, most: int) -> tuple["Cuts", sparse.csr_array]:
+    def deepest(
+        self, support: Support, tail: Ints, head: Ints, most: int
+    ) -> tuple["TourCuts", sparse.csr_array]:
         """The cuts that the solution is furthest from meeting, and their rows over the given arcs."""
         violation = self.violation(support)
         violated = np.flatnonzero(violation > VIOLATION / 4)
@@ -118,19 +122,19 @@ class Cuts:
         charge(self.words, self.shift, prices * self.sign, matrix)
 
 
-class Pool:
+class CutPool:
     """Cuts that have been of use. When it is full, the one that has gone unused for longest makes room."""
 
-    def __init__(self, none: Cuts) -> None:
+    def __init__(self, none: TourCuts) -> None:
         room = min(POOL_CUTS, POOL_WORDS // none.words.shape[1])
         shape = room, none.words.shape[1]
         blank = np.zeros(shape, np.uint64), np.zeros(shape, np.int8), np.zeros(room), np.zeros(room)
-        self._cuts = Cuts(*blank, none.points)
+        self._cuts = TourCuts(*blank, none.points)
         self._numbers = np.zeros(room, np.int64)
         self._used_at = np.zeros(room, np.int64)
         self._place: dict[int, int] = {}  # of each number
 
-    def keep(self, cuts: Cuts, numbers: Ints, useful: Ints) -> None:
+    def keep(self, cuts: TourCuts, numbers: Ints, useful: Ints) -> None:
         """Keep those of the cuts whose indices are ``useful``."""
         now = self._used_at.max() + 1
         known = np.array([self._place.get(number, -1) for number in numbers[useful].tolist()], dtype=np.int64)
@@ -143,7 +147,7 @@ class Pool:
         self._place.update(zip(numbers[new].tolist(), places.tolist(), strict=True))
         self._cuts[places], self._numbers[places], self._used_at[places] = cuts[new], numbers[new], now
 
-    def fetch(self, numbers: set[int]) -> tuple[Cuts, Ints]:
+    def fetch(self, numbers: set[int]) -> tuple[TourCuts, Ints]:
         """Those of these cuts that are still here."""
         places = np.array(sorted(self._place[n] for n in numbers if n in self._place), dtype=np.int64)
         return self._cuts[places], self._numbers[places]

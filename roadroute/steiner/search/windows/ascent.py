@@ -9,7 +9,7 @@ from roadroute.steiner.jit.engine import Engine
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.incumbent import Incumbent
 from roadroute.steiner.search.instance import Instance
-from roadroute.steiner.search.windows.network import Memory, Network
+from roadroute.steiner.search.windows.network import GroupMemory, LabelGraph
 from roadroute.steiner.search.windows.penalties import Penalties
 from roadroute.steiner.search.windows.sweep import Sweeper
 
@@ -42,7 +42,7 @@ class Ascent:
         """Whether the last climb had the passes to get near the best penalties."""
         return self._passes >= ENOUGH_PASSES // 4
 
-    def climb(self, network: Network, steps: int, run: Run) -> bool:
+    def climb(self, network: LabelGraph, steps: int, run: Run) -> bool:
         """Improve the penalties for about so many steps, and say whether that allowed even one pass."""
         instance, incumbent, engine = network.instance, self._incumbent, self._engine
         if self._passes >= ENOUGH_PASSES:  # the last climb had effort to spare
@@ -53,7 +53,7 @@ class Ascent:
         best, stalled, direction = -math.inf, 0, np.zeros(instance.size + 2)
         sweeper = None
         for _ in range(min(MOST_PASSES, 5 + steps // (STEPS_PER_LEVEL * network.most))):
-            sweeper = sweeper or Sweeper(network, side, Memory(network.chain, self.near), engine, run)
+            sweeper = sweeper or Sweeper(network, side, GroupMemory(network.chain, self.near), engine, run)
             prices = penalties.prices(network, side, exact=False, grain=self.grain)
             swept = sweeper.sweep(prices, None, incumbent.cutoff, last_step - engine.steps)
             incumbent.raise_bound(swept.bound)

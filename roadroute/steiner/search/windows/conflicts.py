@@ -11,7 +11,7 @@ from roadroute.steiner.paths.pareto import Paths
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.instance import MOST_POINTS, NEVER, Instance
 from roadroute.steiner.search.tightening import tighten
-from roadroute.steiner.search.windows.network import Network
+from roadroute.steiner.search.windows.network import LabelGraph
 from roadroute.steiner.search.windows.penalties import Penalties
 from roadroute.steiner.search.windows.sweep import Sweeper
 from roadroute.steiner.search.windows.untimed import overruns
@@ -86,7 +86,7 @@ class Conflicts:
             return True
         if instance.size > MOST_POINTS:
             return False
-        network = Network(instance)
+        network = LabelGraph(instance)
         sweeper = Sweeper(network, network.forward, network.whole_memory(), self._engine, run)
         prices = Penalties(np.zeros(instance.size + 2), (1.0, 1.0)).prices(
             network, network.forward, exact=True

@@ -32,7 +32,7 @@ class Labels(NamedTuple):
     bits: Ints
 
 
-class Moves(NamedTuple):
+class Transitions(NamedTuple):
     """The legs by tail, and the windows and range of levels of each point."""
 
     first: Ints
@@ -74,7 +74,7 @@ class Deadlines(NamedTuple):
     group: Ints
 
 
-class Prices(NamedTuple):
+class LabelPrices(NamedTuple):
     """What each leg adds to a label, and what counts against it."""
 
     value: Floats
@@ -124,7 +124,9 @@ def _remember(masks: Masks, old: Ints, parent: int, new: Ints, label: int, point
 
 
 @inlined
-def _expire(deadlines: Deadlines, prices: Prices, bits: Ints, label: int, point: int, time: float) -> float:
+def _expire(
+    deadlines: Deadlines, prices: LabelPrices, bits: Ints, label: int, point: int, time: float
+) -> float:
     """Write off the groups that are now out of reach, and return what that forfeits."""
     forfeit = 0.0
     for entry in range(deadlines.first[point], deadlines.first[point + 1]):
@@ -175,7 +177,7 @@ def _slot(masks: Masks, new: Labels, label: int, slots: int) -> int:
 
 
 @inlined
-def _dominates(masks: Masks, new: Labels, one: int, other: int, prices: Prices) -> bool:
+def _dominates(masks: Masks, new: Labels, one: int, other: int, prices: LabelPrices) -> bool:
     """Whether ``one`` can stand in for ``other``. If so it takes over better times within its grain."""
     sums = new.sums
     if sums[one, VALUE] > sums[other, VALUE] or sums[one, TICK] > sums[other, TICK]:
@@ -203,7 +205,7 @@ def _dominates(masks: Masks, new: Labels, one: int, other: int, prices: Prices) 
 
 
 @inlined
-def _insert(masks: Masks, new: Labels, label: int, slots: Ints, prices: Prices) -> tuple[bool, int]:
+def _insert(masks: Masks, new: Labels, label: int, slots: Ints, prices: LabelPrices) -> tuple[bool, int]:
     """File a label unless it is dominated, and drop those that it dominates. Also counts the steps."""
     slot = _slot(masks, new, label, len(slots))
     previous, rival, steps = -1, slots[slot], 0
@@ -230,10 +232,10 @@ def _insert(masks: Masks, new: Labels, label: int, slots: Ints, prices: Prices) 
 
 
 def extend(
-    moves: Moves,
+    moves: Transitions,
     masks: Masks,
     deadlines: Deadlines,
-    prices: Prices,
+    prices: LabelPrices,
     table: Completions,
     old: Labels,
     new: Labels,

@@ -10,11 +10,11 @@ from roadroute.arrays import Bools, Floats, Ints
 from roadroute.steiner.search.instance import NEVER, Instance, least_gaps
 from roadroute.steiner.search.tightening import never_before
 from roadroute.steiner.search.windows.clusters import tallies
-from roadroute.steiner.search.windows.labels import WORD_BITS, Deadlines, Masks, Moves
+from roadroute.steiner.search.windows.labels import WORD_BITS, Deadlines, Masks, Transitions
 
 
 @dataclass(frozen=True, eq=False)
-class Memory:
+class GroupMemory:
     """The groups that a label never forgets, and those that it keeps in mind at each group."""
 
     lasting: Bools
@@ -31,7 +31,7 @@ class Side:
     finish: int
     legs: Ints  # the instance's number for each of the moves
     move_of: Ints  # for each of the instance's legs, the move that stands for it
-    moves: Moves
+    moves: Transitions
     value: Floats  # of each move
     slack: Floats  # [point, group]: the latest start of service at the point that leaves the group in reach
 
@@ -46,13 +46,13 @@ class Side:
         quickest = new_pair | (np.diff(delay // grain, prepend=0) != 0)
         passed = np.append(0, np.cumsum(quickest))
         slowest = self.moves.slowest[np.append(quickest[1:], True)]
-        moves = Moves._make([passed[first], head[quickest], time[quickest], slowest, *self.moves[4:]])
+        moves = Transitions._make([passed[first], head[quickest], time[quickest], slowest, *self.moves[4:]])
         cheapest = np.lexsort((self.value, passed[1:]))[quickest]
         legs, value = self.legs[cheapest], self.value[cheapest]
         return replace(self, legs=legs, value=value, move_of=passed[1:][self.move_of] - 1, moves=moves)
 
 
-class Network:
+class LabelGraph:
     """Both sides of a tightened instance."""
 
     def __init__(self, instance: Instance, clusters: Sequence[Ints] = ()) -> None:
@@ -80,7 +80,7 @@ class Network:
         words: Ints = padded.reshape(*sets.shape[:-1], self.words, WORD_BITS) @ (1 << np.arange(WORD_BITS))
         return words
 
-    def rules(self, side: Side, memory: Memory) -> tuple[Masks, Deadlines]:
+    def rules(self, side: Side, memory: GroupMemory) -> tuple[Masks, Deadlines]:
         instance, size = self.instance, self.instance.size
         earliest, latest = side.moves.opens.min(axis=1), side.moves.closes.max(axis=1)
         own = instance.group[:, None] == np.arange(size)
@@ -99,9 +99,9 @@ class Network:
         masks = Masks._make([*map(self.packed, (own, needs, keeps, marks, lasting, urgent)), self.tallies])
         return masks, Deadlines(first, side.slack[point, group][order], group[order])
 
-    def whole_memory(self) -> Memory:
+    def whole_memory(self) -> GroupMemory:
         size = self.instance.size
-        return Memory(np.ones(size, dtype=bool), np.ones((size, size), dtype=bool), exact=True)
+        return GroupMemory(np.ones(size, dtype=bool), np.ones((size, size), dtype=bool), exact=True)
 
     @cached_property
     def chain(self) -> Bools:
@@ -158,6 +158,6 @@ class Network:
         first = np.searchsorted(tail[legs], np.arange(end + 2))
         windows = np.ascontiguousarray(opens), np.ascontiguousarray(closes)
         last_opening = float(opens.max(where=np.isfinite(opens), initial=-NEVER))
-        moves = Moves(first, head[legs], time[legs], time[legs], *windows, due, levels, last_opening)
+        moves = Transitions(first, head[legs], time[legs], time[legs], *windows, due, levels, last_opening)
         start, finish = (0, end) if forward else (end, 0)
         return Side(forward, start, finish, legs, np.argsort(legs), moves, instance.leg_value[legs], slack)

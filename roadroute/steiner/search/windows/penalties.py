@@ -7,8 +7,8 @@ import numpy as np
 
 from roadroute.arrays import Floats
 from roadroute.steiner.search.instance import NEVER, Instance
-from roadroute.steiner.search.windows.labels import Prices
-from roadroute.steiner.search.windows.network import Network, Side
+from roadroute.steiner.search.windows.labels import LabelPrices
+from roadroute.steiner.search.windows.network import LabelGraph, Side
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class Penalties:
     def moved(self, instance: Instance, step: Floats) -> "Penalties":
         return Penalties(np.clip(self.vector + step, *_range(instance)), self.units)
 
-    def prices(self, network: Network, side: Side, *, exact: bool, grain: float = 0.0) -> Prices:
+    def prices(self, network: LabelGraph, side: Side, *, exact: bool, grain: float = 0.0) -> LabelPrices:
         """An exact pass enforces the budget and the capacity, and a relaxed one only pays for them."""
         instance = network.instance
         reward = self.vector[:-2] * network.groups
@@ -55,7 +55,7 @@ class Penalties:
         offset = float(reward.sum()) - per_spend * instance.budget - per_load * instance.capacity
         columns = value[side.legs], spend[side.legs], load[side.legs], forfeit
         limits = instance.budget, instance.capacity
-        return Prices(*columns, *limits, per_spend, per_load, offset, grain, instance.per_duty)
+        return LabelPrices(*columns, *limits, per_spend, per_load, offset, grain, instance.per_duty)
 
     def slope(self, instance: Instance, legs: list[int]) -> Floats:
         """The subgradient at a relaxed walk, less what would lead out of range."""

@@ -13,7 +13,7 @@ from roadroute.steiner.search.tightening import tighten
 from roadroute.steiner.search.windows.ascent import LEG_GRAIN, Ascent
 from roadroute.steiner.search.windows.clusters import find_clusters
 from roadroute.steiner.search.windows.labels import Completions
-from roadroute.steiner.search.windows.network import Memory, Network
+from roadroute.steiner.search.windows.network import GroupMemory, LabelGraph
 from roadroute.steiner.search.windows.sweep import Sweeper, Swept
 
 # Each rung adds so many nearest neighbours to the ascent's memory, and keeps this share of its grain.
@@ -40,7 +40,7 @@ class Proof:
         incumbent = self._incumbent
         if not self._clusters and self._ascent.has_settled and incumbent.gap > CLUSTER_GAP:
             self._clusters = find_clusters(instance)
-        network = Network(instance, self._clusters)
+        network = LabelGraph(instance, self._clusters)
         table, legs, self.exhausted = None, None, False
         # Where the penalties have left a wide gap, more memory does more for the bound than more tuning.
         tuning, climbing = (steps, 4 * steps) if self._clusters else (2 * steps, steps)
@@ -54,7 +54,7 @@ class Proof:
                 incumbent.raise_bound(incumbent.cutoff)
         return instance
 
-    def _ladder(self, network: Network, steps: int, run: Run) -> tuple[Completions | None, Bools | None]:
+    def _ladder(self, network: LabelGraph, steps: int, run: Run) -> tuple[Completions | None, Bools | None]:
         """Passes from alternate ends, each remembering more and pruned by the one before.
 
         Returns the last table from the far end, and the legs that a better tour may still drive.
@@ -65,7 +65,7 @@ class Proof:
         for rung, (neighbours, share) in enumerate(RUNGS):
             grain = share * ascent.grain
             side = (network.forward if rung % 2 else network.backward).coarse(LEG_GRAIN * grain)
-            memory = Memory(network.chain, ascent.near | (network.closeness <= neighbours))
+            memory = GroupMemory(network.chain, ascent.near | (network.closeness <= neighbours))
             sweeper = Sweeper(network, side, memory, engine, run)
             swept = self._pass(sweeper, table, grain=grain, steps=last_step - engine.steps)
             if not swept.whole or self._incumbent.proven:
@@ -80,7 +80,7 @@ class Proof:
                     break
         return completions, legs
 
-    def _exact(self, network: Network, table: Completions | None, steps: int, run: Run) -> None:
+    def _exact(self, network: LabelGraph, table: Completions | None, steps: int, run: Run) -> None:
         """Exact while a level's labels fit the beam, and a heuristic with a bound beyond that."""
         sweeper = Sweeper(network, network.forward, network.whole_memory(), self._engine, run)
         width = max(steps // (STEPS_PER_LEG * len(network.forward.legs) + 1), NARROWEST_BEAM)

@@ -30,7 +30,7 @@ PHASES_STEPS, PHASES_SHARE, TREE_SHARE = 300_000, 0.5, 0.85
 NAMING_S = 5.0  # for shrinking a conflict
 
 
-class Search:
+class WindowSearch:
     """Raises InfeasibleError as soon as it has a proof.
 
     The problem's vehicle may be paid for its duty. ``rival`` gives the best order of another search, or none.

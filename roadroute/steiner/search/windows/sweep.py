@@ -19,11 +19,11 @@ from roadroute.steiner.search.windows.labels import (
     UNTIL,
     VALUE,
     Completions,
+    LabelPrices,
     Labels,
-    Prices,
     extend,
 )
-from roadroute.steiner.search.windows.network import Memory, Network, Side
+from roadroute.steiner.search.windows.network import GroupMemory, LabelGraph, Side
 
 MOST_BYTES = 300_000_000  # for each of: the level being built, the levels before it, and a table
 STEPS_BETWEEN_POLLS = 100_000, 10_000_000  # interpreted, and compiled
@@ -42,7 +42,9 @@ class Swept:
 class Sweeper:
     """Runs passes from one side with one memory."""
 
-    def __init__(self, network: Network, side: Side, memory: Memory, engine: Engine, run: Run) -> None:
+    def __init__(
+        self, network: LabelGraph, side: Side, memory: GroupMemory, engine: Engine, run: Run
+    ) -> None:
         self.network, self.side, self.memory = network, side, memory
         self._engine, self._run = engine, run
         self._masks, self._deadlines = network.rules(side, memory)
@@ -69,7 +71,12 @@ class Sweeper:
         return places if self.side.forward else places[::-1]
 
     def sweep(
-        self, prices: Prices, table: Completions | None, cutoff: float, steps: float, width: float = math.inf
+        self,
+        prices: LabelPrices,
+        table: Completions | None,
+        cutoff: float,
+        steps: float,
+        width: float = math.inf,
     ) -> Swept:
         """Give up after so many steps, and keep only the ``width`` most promising labels of a level."""
         self._last_step, self._used[:] = self._engine.steps + steps, False
@@ -114,7 +121,7 @@ class Sweeper:
         columns = *times, sums[order, VALUE], bits[order], start + full - links[order, TALLY]
         return Completions(first, *columns, self._masks.lasting, network.fewest, network.most)
 
-    def _closing(self, prices: Prices) -> float:
+    def _closing(self, prices: LabelPrices) -> float:
         """What turns a finished label's value into a bound. An exact one owes nothing for unused room."""
         unused = prices.per_spend * prices.budget + prices.per_load * prices.capacity
         return prices.offset + (unused if self.memory.exact else 0.0)
@@ -132,7 +139,7 @@ class Sweeper:
         return Labels(links, np.empty((rows, 7)), bits)
 
     def _next_level(
-        self, old: Labels, level: int, prices: Prices, table: Completions, cutoff: float, width: float
+        self, old: Labels, level: int, prices: LabelPrices, table: Completions, cutoff: float, width: float
     ) -> tuple[Labels, float] | None:
         """The labels of the next level, best first, and the least estimate among those left out."""
         engine, rules = self._engine, (self.side.moves, self._masks, self._deadlines, prices, table)
@@ -170,7 +177,7 @@ class Sweeper:
         return legs[::-1] if self.side.forward else legs
 
 
-def _blind_table(network: Network, prices: Prices) -> Completions:
+def _blind_table(network: LabelGraph, prices: LabelPrices) -> Completions:
     """Completions that know nothing: every leg still to come is as good as the best."""
     size, levels = network.instance.size, network.most + 1
     value = np.repeat(np.arange(levels) * prices.value.min(initial=0.0), size)

@@ -16,7 +16,7 @@ from roadroute.steiner.problem import Customer, Problem
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.ruin_recreate import RuinRecreate
 from roadroute.steiner.search.selective import search, starting_route
-from roadroute.steiner.search.selective.exact.relaxation import Relaxation
+from roadroute.steiner.search.selective.exact.relaxation import SelectiveRelaxation
 from tests.reference import ROOT
 from tests.steiner.brute import assert_exact, brute_force, make_graph, random_problem
 
@@ -90,7 +90,7 @@ def test_equals_brute_force_without_the_heuristic(variant, no_heuristic):
 @pytest.mark.parametrize("solver", ["scip", "gurobi"])
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_branching_alone_equals_brute_force(variant, solver, no_heuristic, monkeypatch):
-    monkeypatch.setattr(Relaxation, "advance", lambda self, run: setattr(self, "solved", True))
+    monkeypatch.setattr(SelectiveRelaxation, "advance", lambda self, run: setattr(self, "solved", True))
     results = [assert_exact(drawn(variant, seed), solver=solver) for seed in range(100, 110)]
     assert any(result and result.solver == solver for result in results)
 

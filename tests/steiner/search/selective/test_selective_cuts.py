@@ -14,9 +14,9 @@ from roadroute.steiner.search.bounds import quick_bound, worst_value
 from roadroute.steiner.search.schedule import is_plan, schedule
 from roadroute.steiner.search.selective.exact import inequality, separation
 from roadroute.steiner.search.selective.exact.branching import Core
-from roadroute.steiner.search.selective.exact.formulation import Formulation, Legs
+from roadroute.steiner.search.selective.exact.formulation import Formulation, LegColumns
 from roadroute.steiner.search.selective.exact.precedence import order_cuts, precedence_cuts
-from roadroute.steiner.search.selective.exact.relaxation import Relaxation
+from roadroute.steiner.search.selective.exact.relaxation import SelectiveRelaxation
 from roadroute.steiner.search.selective.pruning import cycle_instance, pruned, usable_legs
 from roadroute.steiner.solvers import Mip, solve_lp
 from tests.steiner.brute import random_problem
@@ -54,7 +54,7 @@ def cases(kind, count=6):
 
 
 def everything(formulation, orders):
-    legs = Legs(*np.nonzero(formulation.usable))
+    legs = LegColumns(*np.nonzero(formulation.usable))
     return legs, np.array([formulation.values(legs, order) for order in orders])
 
 
@@ -105,7 +105,7 @@ def test_fixing_spares_every_tour_under_the_ceiling(kind):
     fixed = 0
     for task, orders in cases(kind):
         formulation = Formulation(task)
-        relaxation = Relaxation(formulation, [])
+        relaxation = SelectiveRelaxation(formulation, [])
         values = np.array(values_of(task, orders))
         while not relaxation.solved:
             relaxation.advance(Run())
@@ -154,7 +154,7 @@ def test_clusters_that_wait_for_each_other_need_the_cuts_on_sets():
 
 def test_every_wrong_order_is_cut_off_and_no_right_one():
     formulation = complete(5, after={1: (0,), 2: (1,), 4: (3,)})
-    legs = Legs(*np.nonzero(~np.eye(6, dtype=bool)))
+    legs = LegColumns(*np.nonzero(~np.eye(6, dtype=bool)))
     for order in map(list, itertools.permutations(range(1, 6))):
         flow = formulation.flow(legs, formulation.values(legs, order))
         assert separation.depot_cycle(flow) == order
@@ -166,7 +166,7 @@ def test_the_sparser_form_of_a_cut_has_the_same_slack(after):
     formulation, rng = complete(11, after), np.random.default_rng(0)
     inside = inequality.mask(12, range(3, 9))
     orders = [[1, *rng.permutation(range(3, 12)).tolist(), 2] for _ in range(5)]
-    legs = Legs(
+    legs = LegColumns(
         *np.nonzero(formulation.usable & ((inside[:, None] == inside) | (rng.random((12, 12)) < 0.2)))
     )
     cut = inequality.subtour(inside, np.array([4]))
@@ -181,7 +181,7 @@ def test_the_sparser_form_of_a_cut_has_the_same_slack(after):
 def test_covers_remove_a_cycle_over_a_limit_and_no_tour():
     task = cycle_instance(random_problem(2, stops=5, direct=True, prizes=True, budget=True, capacity=True))
     formulation = Formulation(task)
-    legs = Legs(*np.nonzero(~np.eye(task.size, dtype=bool)))
+    legs = LegColumns(*np.nonzero(~np.eye(task.size, dtype=bool)))
     vectors = np.array([formulation.values(legs, order) for order in tours(task)])
     limits = Counter()
     for order in map(list, itertools.permutations(range(1, task.size))):

@@ -15,7 +15,7 @@ from roadroute.steiner.search.tour.heuristics.construction import (
 )
 from roadroute.steiner.search.tour.heuristics.evolution import Evolution
 from roadroute.steiner.search.tour.relaxation import Relaxation
-from roadroute.steiner.search.tour.rows import Cuts
+from roadroute.steiner.search.tour.rows import TourCuts
 from roadroute.steiner.search.tour.separation import combs, subtours
 from roadroute.steiner.support import Support
 
@@ -36,7 +36,7 @@ def path(request, monkeypatch):
 def random_cuts(symmetric, count=150):
     rng = np.random.default_rng(0)
     words = rng.integers(0, 64, (count, SIZE if symmetric else 2 * SIZE)).astype(np.uint64)
-    return Cuts.of(words & rng.integers(0, 64, (count, 1)).astype(np.uint64), SIZE, symmetric)
+    return TourCuts.of(words & rng.integers(0, 64, (count, 1)).astype(np.uint64), SIZE, symmetric)
 
 
 def slack_of_tours(cuts):
@@ -81,7 +81,7 @@ def test_subtour_separation_is_exact():
     for _ in range(200):
         point = mixture(rng, size)
         lightest = ((sets[:, point.tail] != sets[:, point.head]) @ point.used).min()
-        found = Cuts.of(subtours(point), size, False)
+        found = TourCuts.of(subtours(point), size, False)
         assert bool(len(found)) == (lightest < 2 - 1e-4)
         assert (found.violation(point) > 0).all()
         outcomes.add(bool(len(found)))
@@ -92,7 +92,7 @@ def test_finds_the_blossom_of_two_triangles():
     tail, head = np.array([0, 1, 2, 3, 4, 5, 0, 1, 2]), np.array([1, 2, 0, 4, 5, 3, 3, 4, 5])
     point = Support(np.ones(6), tail, head, np.repeat([0.5, 1.0], [6, 3]))
     assert not len(subtours(point))
-    assert Cuts.of(combs(point, 5, np.random.default_rng(0)), 6, True).violation(point).max() == 0.5
+    assert TourCuts.of(combs(point, 5, np.random.default_rng(0)), 6, True).violation(point).max() == 0.5
 
 
 def test_finds_a_cut_that_only_directions_reveal():
@@ -100,7 +100,7 @@ def test_finds_a_cut_that_only_directions_reveal():
     point, rng = Support(np.ones(4), tail, head, np.full(8, 0.5)), np.random.default_rng(0)
     assert not len(subtours(point))
     assert not len(combs(point.undirected(), 5, rng))
-    assert Cuts.of(combs(point.split(), 5, rng), 4, False).violation(point).max() == 0.5
+    assert TourCuts.of(combs(point.split(), 5, rng), 4, False).violation(point).max() == 0.5
 
 
 @pytest.mark.parametrize("symmetric", [True, False])
@@ -131,7 +131,7 @@ def test_fixing_spares_every_better_tour(symmetric, whole):
 def test_one_arc_is_a_set_of_an_exit_and_an_entry():
     words = np.zeros((1, 2 * SIZE), np.uint64)
     words[0, [2, SIZE + 5]] = SUBTOUR
-    slack = slack_of_tours(Cuts.of(words, SIZE, False))[0]
+    slack = slack_of_tours(TourCuts.of(words, SIZE, False))[0]
     assert np.array_equal(slack == 0, (ARCS == 2 * SIZE + 5).any(axis=1))
 
 

@@ -12,7 +12,7 @@ from roadroute.steiner.run import Run
 from roadroute.steiner.search.schedule import schedule
 from roadroute.steiner.search.tightening import tighten
 from roadroute.steiner.search.windows.clusters import find_clusters
-from roadroute.steiner.search.windows.network import Memory, Network
+from roadroute.steiner.search.windows.network import GroupMemory, LabelGraph
 from roadroute.steiner.search.windows.penalties import Penalties
 from roadroute.steiner.search.windows.sweep import Sweeper
 from tests.steiner.search.windows.cases import all_tours, full_instance, mixed_instances, street
@@ -31,7 +31,7 @@ def feasible_cases():
             penalties = Penalties.guess(tight).moved(tight, rng.normal(0, 2, tight.size + 2))
             stops = rng.permutation(np.flatnonzero(tight.certain)[1:-1])
             yield (
-                Network(tight, np.array_split(stops, 3)[: seed % 4]),
+                LabelGraph(tight, np.array_split(stops, 3)[: seed % 4]),
                 penalties,
                 tours,
                 min(tour.value for tour in tours),
@@ -42,7 +42,7 @@ def feasible_cases():
 def relaxed_pass(network, penalties, forward, rng, table=None, cutoff=math.inf):
     grain, size = float(rng.choice([0, 3, 20])), network.instance.size
     side = (network.forward if forward else network.backward).coarse(grain / 2)
-    memory = Memory(network.chain, rng.random((size, size)) < rng.random())
+    memory = GroupMemory(network.chain, rng.random((size, size)) < rng.random())
     sweeper = Sweeper(network, side, memory, Engine(), Run())
     return sweeper, sweeper.sweep(
         penalties.prices(network, side, exact=False, grain=grain), table, cutoff, math.inf
@@ -108,10 +108,10 @@ def test_counting_visits_to_clusters_keeps_the_relaxed_walk_from_staying_in_one(
     instance = full_instance(street(*stops, length=33, return_by=5000))
     clusters, bounds = find_clusters(instance), []
     assert [cluster.tolist() for cluster in clusters] == [[5, 6, 7], [1, 2, 3, 4]]
-    for network in (Network(instance), Network(instance, clusters)):
+    for network in (LabelGraph(instance), LabelGraph(instance, clusters)):
         prices = Penalties(np.zeros(11), (1, 1)).prices(network, network.forward, exact=False)
         sweeper = Sweeper(
-            network, network.forward, Memory(network.chain, np.eye(9, dtype=bool)), Engine(), Run()
+            network, network.forward, GroupMemory(network.chain, np.eye(9, dtype=bool)), Engine(), Run()
         )
         bounds.append(sweeper.sweep(prices, None, math.inf, math.inf).bound)
     assert bounds == [100, 620]  # 0 1 2 3 2 3 2 3 0, as the chain holds stop 1; and out to 30 31 30

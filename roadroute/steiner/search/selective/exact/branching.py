@@ -6,8 +6,8 @@ import numpy as np
 
 from roadroute.arrays import Floats
 from roadroute.steiner.run import Run
-from roadroute.steiner.search.selective.exact.formulation import Legs
-from roadroute.steiner.search.selective.exact.relaxation import Relaxation
+from roadroute.steiner.search.selective.exact.formulation import LegColumns
+from roadroute.steiner.search.selective.exact.relaxation import SelectiveRelaxation
 from roadroute.steiner.search.selective.exact.separation import covers, depot_cycle, separate
 from roadroute.steiner.solvers import Cut, Mip, MipResult, Rows, solve_mip
 from roadroute.steiner.support import Support
@@ -19,7 +19,7 @@ _SCIP_SETTINGS = {f"separating/{name}/freq": -1 for name in ("gomory", "aggregat
 class Core:
     """The variables that a tour of value ``ceiling`` or less may need."""
 
-    def __init__(self, relaxation: Relaxation, ceiling: float) -> None:
+    def __init__(self, relaxation: SelectiveRelaxation, ceiling: float) -> None:
         self._relaxation, self._formulation, self._ceiling = relaxation, relaxation.formulation, ceiling
         prices = relaxation.prices
         room = ceiling - prices.bound
@@ -27,7 +27,7 @@ class Core:
         toll = np.zeros(self._formulation.instance.size)  # a leg cannot be used without serving its ends
         toll[self._formulation.optional] = np.maximum(prices.points, 0)
         possible = np.maximum(prices.legs, 0) + toll[:, None] + toll <= room
-        self.legs = Legs(*np.nonzero(possible & self._formulation.usable))
+        self.legs = LegColumns(*np.nonzero(possible & self._formulation.usable))
         self._forced = prices.legs[self.legs] < -room
 
     def solve(

@@ -16,7 +16,7 @@ from roadroute.steiner.solvers import Rows
 from roadroute.steiner.support import Support
 
 
-class Legs(NamedTuple):
+class LegColumns(NamedTuple):
     tail: Ints
     head: Ints
 
@@ -70,22 +70,22 @@ class Formulation:
             found += [Inequality(nothing, 1.0, (Block(1.0, side, ~side),)) for side in (depot, ~depot)]
         return found
 
-    def objective(self, legs: Legs) -> Floats:
+    def objective(self, legs: LegColumns) -> Floats:
         return np.concatenate(
             [-self.instance.prize[self.optional], self.instance.cost_weight * self.cost[legs]]
         )
 
-    def flow(self, legs: Legs, values: Floats) -> Support:
+    def flow(self, legs: LegColumns, values: Floats) -> Support:
         served = np.ones(self.instance.size)
         served[self.optional], used = np.split(values, [len(self.optional)])
         return Support.of(served, *legs, used)
 
-    def values(self, legs: Legs, order: list[int]) -> Floats:
+    def values(self, legs: LegColumns, order: list[int]) -> Floats:
         used = np.zeros_like(self.usable)
         used[[0, *order], [*order, 0]] = True
         return np.append(np.isin(self.optional, order), self.folded(used)[legs]).astype(float)
 
-    def degrees(self, legs: Legs) -> Rows:
+    def degrees(self, legs: LegColumns) -> Rows:
         """A point that is served is left once and entered once."""
         size = self.instance.size
         each = (
@@ -95,7 +95,7 @@ class Formulation:
         level = each @ self.instance.certain.astype(float)
         return Rows(sparse.hstack([-each.tocsc()[:, self.optional], touching], format="csr"), level, level)
 
-    def sparser(self, inequality: Inequality, legs: Legs) -> Inequality:
+    def sparser(self, inequality: Inequality, legs: LegColumns) -> Inequality:
         """The same inequality less some degree equations, where that leaves fewer entries."""
         if not inequality.blocks:
             return inequality
@@ -115,14 +115,14 @@ class Formulation:
             points=inequality.points + weight * tails, blocks=(*blocks, *inequality.blocks[1:])
         )
 
-    def rows(self, inequalities: Sequence[Inequality], legs: Legs) -> Rows:
+    def rows(self, inequalities: Sequence[Inequality], legs: LegColumns) -> Rows:
         blocks = [Rows.of([], len(self.optional) + len(legs.tail))]
         batch = max(1, 2_000_000 // (self.instance.size + len(legs.tail)))
         for first in range(0, len(inequalities), batch):
             blocks.append(self._batch(inequalities[first : first + batch], legs))
         return Rows.stack(blocks)
 
-    def _batch(self, inequalities: Sequence[Inequality], legs: Legs) -> Rows:
+    def _batch(self, inequalities: Sequence[Inequality], legs: LegColumns) -> Rows:
         """Few enough rows to be written out in full."""
         points = np.array([inequality.points for inequality in inequalities])
         limits = np.array([inequality.limit for inequality in inequalities])

@@ -11,7 +11,7 @@ from roadroute.arrays import Bools, Floats
 from roadroute.steiner.run import Run
 from roadroute.steiner.search.arcs import cheapest_arcs
 from roadroute.steiner.search.lp import LinearProgram, Vertex
-from roadroute.steiner.search.selective.exact.formulation import Formulation, Legs
+from roadroute.steiner.search.selective.exact.formulation import Formulation, LegColumns
 from roadroute.steiner.search.selective.exact.inequality import Inequality
 from roadroute.steiner.search.selective.exact.separation import separate
 from roadroute.steiner.support import Support
@@ -20,7 +20,7 @@ _FIRST_LEGS = 5  # from and to each point
 _ROUNDS_BETWEEN_PRICING = 6
 
 
-class Prices(NamedTuple):
+class ReducedCosts(NamedTuple):
     """Every tour's value is at least ``bound``, plus what its variables give up of their reduced costs.
 
     That holds for any duals, so it does not rest on the LP having been solved to the end.
@@ -31,17 +31,19 @@ class Prices(NamedTuple):
     legs: Floats
 
 
-class Relaxation:
+class SelectiveRelaxation:
     """Its artificial column satisfies every row alone."""
 
     def __init__(self, formulation: Formulation, start: list[int]) -> None:
         self.formulation = formulation
         self.inequalities: list[Inequality] = []
         self.flow: Support | None = None
-        self.prices = Prices(-math.inf, np.zeros(len(formulation.optional)), np.zeros_like(formulation.cost))
+        self.prices = ReducedCosts(
+            -math.inf, np.zeros(len(formulation.optional)), np.zeros_like(formulation.cost)
+        )
         self.solved = False
         instance = formulation.instance
-        self._legs = Legs(np.empty(0, np.int64), np.empty(0, np.int64))
+        self._legs = LegColumns(np.empty(0, np.int64), np.empty(0, np.int64))
         self._priced = np.zeros_like(formulation.usable)
         self._rounds = 0
 
@@ -87,17 +89,17 @@ class Relaxation:
         constant, points, legs = self.formulation.reduced_costs(self.inequalities, vertex.duals)
         bound = constant + float(np.minimum(points, 0).sum() + legs[legs < 0].sum())
         if bound >= self.prices.bound:
-            self.prices = Prices(bound, points, legs)
+            self.prices = ReducedCosts(bound, points, legs)
         missing = np.where(self._priced | (legs > -1e-6 * self._lp.unit), np.inf, legs)
         wanted = cheapest_arcs(missing, 2, 1)
         return wanted if wanted.any() else None
 
     def _add_legs(self, chosen: Bools) -> None:
-        formulation, legs = self.formulation, Legs(*np.nonzero(chosen))
+        formulation, legs = self.formulation, LegColumns(*np.nonzero(chosen))
         rows = [formulation.degrees(legs).matrix, formulation.rows(self.inequalities, legs).matrix]
         skip = len(formulation.optional)
         self._lp.add_columns(sparse.vstack(rows, format="csc")[:, skip:], formulation.objective(legs)[skip:])
-        self._legs = Legs(*(np.append(old, new) for old, new in zip(self._legs, legs, strict=True)))
+        self._legs = LegColumns(*(np.append(old, new) for old, new in zip(self._legs, legs, strict=True)))
         self._priced |= chosen
 
     def _add_rows(self, inequalities: list[Inequality]) -> None:
