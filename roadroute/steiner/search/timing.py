@@ -26,7 +26,7 @@ _LABEL_WORK = 10  # making a label takes as long as so many comparisons
 _ROOMY = 16  # labels, enough to keep the best by measures that only save cost
 _BY_COST = itemgetter(0, 1, 2)
 _NOISE_S = 1e-7  # two sums along one path may differ by this
-_GRAIN = 2.0**-28
+_BITS = 36  # of a leg's amounts, well within the tolerance in any unit
 _WATCHED = 64  # labels in a front, from which on it is slow to find
 
 
@@ -314,7 +314,7 @@ class Timing:
             return list(zip(table.cost[own].tolist(), table.time[own].tolist(), repeat(0.0), strict=False))
         amounts = [matrix.item(tail, head) for matrix in (*table, *instance.delays[profile])]
         if self._work_per_leg < math.inf:  # which labels go on must not hang on the order of a sum
-            amounts = [math.ceil(x / _GRAIN) * _GRAIN if x < NEVER else x for x in amounts]
+            amounts = [_rounded_up(x) if x < NEVER else x for x in amounts]
         cost, cheap_time, quick_cost, time, cheap, quick = [*amounts, 0.0, 0.0][:6]
         quicker = [(quick_cost, time, quick)] * (time < cheap_time - _NOISE_S and not self._cheapest)
         return [(cost, cheap_time, cheap), *quicker]
@@ -405,3 +405,8 @@ def _held(label: Label, opens: float, closes: float) -> Label | None:
     clock, latest = max(label.clock, opens), max(label.soonest, min(label.latest, closes - label.busy))
     busy = label.busy if latest > label.soonest else clock - label.soonest
     return Label(label.cost, clock, busy, label.soonest, latest, *label[5:])
+
+
+def _rounded_up(amount: float) -> float:
+    fraction, exponent = math.frexp(amount)
+    return math.ldexp(math.ceil(fraction * 2**_BITS), exponent - _BITS)
