@@ -101,7 +101,7 @@ def held_to(problem: Problem, result: Result, wider: Result | None) -> Result:
     """With only the claims that ``wider`` supports, whose problem has all our plans and more."""
     known = wider.omissions if wider else {}
     proofs = {index: why for index, why in known.items() if why.reason.startswith(CANNOT_BE_SERVED)}
-    omissions = {index: proofs.get(index) or _doubted(why) for index, why in result.omissions.items()}
+    omissions = {i: proofs.get(i) or _doubted(problem, i, why) for i, why in result.omissions.items()}
     modest = replace(result, status="feasible", bound=None, most_served=None, omissions=omissions)
     if wider is None:
         return modest
@@ -115,9 +115,11 @@ def held_to(problem: Problem, result: Result, wider: Result | None) -> Result:
     return replace(modest, bound=(min if problem.goal == "cost" else max)(wider.bound, result.objective))
 
 
-def _doubted(why: Omission) -> Omission:
-    """No street bears on a load or a skill."""
-    if why.cause in ("capacity", "skills", "group", "stops"):
+def _doubted(problem: Problem, index: int, why: Omission) -> Omission:
+    """No street bears on a load, a skill, or a window that closes before any vehicle may leave."""
+    closes = max((end for _, end in problem.customers[index].windows), default=math.inf)
+    too_early = why.cause == "window" and all(closes < vehicle.depart for vehicle in problem.fleet)
+    if too_early or why.cause in ("capacity", "skills", "group", "stops"):
         return why
     return why._replace(reason=why.reason.replace(CANNOT_BE_SERVED, "did not fit", 1))
 

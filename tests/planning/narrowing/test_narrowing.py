@@ -126,6 +126,14 @@ def test_a_closure_that_makes_no_difference_leaves_the_proof():
     assert plan.status == "optimal" and "narrowed" not in plan.to_dict()
 
 
+def test_a_window_before_the_shift_is_impossible_with_no_time_to_try_other_streets(monkeypatch):
+    monkeypatch.setattr("roadroute.planning.narrowing.solving.affords", lambda *_: False)
+    stops = [ENDS[0], ENDS[1], {**ENDS[1], "name": "Early", "window": "08:00-09:00"}]
+    plan = roadroute.plan_day(bypass(NIGHTLY).write(), write_csv(stops), depart="10:00", return_by="23:00")
+    assert plan.bound is None
+    assert [stop.reason.split(";")[0] for stop in plan.skipped] == ["cannot be served: it closes at 09:00"]
+
+
 def test_a_stop_that_only_the_closure_keeps_out_is_not_said_to_be_impossible():
     path, rules = bypass(NIGHTLY).write(), {"depart": "10:00", "return_by": "23:00", "max_distance": "1km"}
     plan = roadroute.plan_day(path, write_csv(ENDS), **rules)
