@@ -20,8 +20,10 @@ _COST_RANGE = 1e7
 _LIMIT_RANGE = 1e8
 _NOISE = 1e-10  # of floating point: 0.1 * 3 is not to be rounded up past 0.3
 _NO_LIMIT = np.iinfo(np.int64).max
-_LACKING = {"after", "balance", "break", "budget", "late_cost", "max_distance", "max_stops", "traffic"}
-_LACKING |= {"detail"}
+_RULES = frozenset(  # that PyVRP is given. Any other keeps it out, a new one too.
+    {"rates", "paid hours", "depart_by", "max_duty", "reload", "modes", "units", "collect", "deliver_to"}
+    | {"ready", "setup", "skills", "former", "best_effort"}
+)
 _MOST_PROFILES = 16  # each takes two matrices
 
 
@@ -33,7 +35,7 @@ def has_rules(instance: Instance) -> bool:
     plain = plain and (np.bincount(instance.group)[instance.group[ends]] == 1).all()
     paired = plain and instance.opens.shape[1] == 1 and not instance.rules & {"reload", "ready"}
     few = len(instance.types) <= _MOST_PROFILES or "skills" not in instance.rules
-    return few and not instance.rules & _LACKING and (not len(pickups) or bool(paired))
+    return few and instance.rules <= _RULES and (not len(pickups) or bool(paired))
 
 
 class _Scale:
