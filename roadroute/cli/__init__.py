@@ -10,12 +10,15 @@ import click
 
 from roadroute import __version__
 from roadroute.cli import options
+from roadroute.cli.help import SectionedCommand
 from roadroute.cli.streams import drop_what_is_unwritten, echo, replace_what_cannot_be_shown
 from roadroute.cli.vroom import vroom
 from roadroute.errors import InputError, RoadrouteError
 
 
 class _Commands(click.Group):
+    command_class = SectionedCommand
+
     def main(self, *args: Any, **kwargs: Any) -> Any:
         replace_what_cannot_be_shown()
         return super().main(*args, **kwargs)
@@ -105,9 +108,14 @@ def app(place: str | None, stops: str | None, port: int, show: bool, **flags: An
 def day(place: str, stops: str | None, **flags: Any) -> None:
     """Plan the working day: the least cost of kilometres, paid hours and vehicles.
 
+    \b
+      roadroute day "Vaduz, Liechtenstein" stops.xlsx --vehicles 3 --out day.xlsx
+
+    PLACE is a name, or a map file such as an .osm.pbf extract. STOPS is a spreadsheet or another list, whose
+    first stop is the depot. roadroute plan --help has all their formats, and the services' usage policies.
+
     It is plan with --minimize day --best-effort --traffic typical: each vehicle leaves when it suits, and
-    stops that do not fit are left out, each with its reason. For PLACE, STOPS and the usage policies of the
-    services, see roadroute plan --help.
+    stops that do not fit are left out, each with its reason.
     """
     from roadroute.cli.planning import run_day
 
@@ -120,6 +128,9 @@ def day(place: str, stops: str | None, **flags: Any) -> None:
 @options.using(*options.PLANNING)
 def plan(place: str, stops: str | None, **flags: Any) -> None:
     """Plan the best tour through a list of stops.
+
+    \b
+      roadroute plan "Vaduz, Liechtenstein" stops.csv --open
 
     PLACE is a name, or a .osm.pbf, .osm, .osm.gz or .graphml file. STOPS is a spreadsheet, CSV, text, GPX,
     KML or GIS file, or - for standard input. Its first stop is the depot, unless --depot is given.
@@ -143,7 +154,7 @@ def plan(place: str, stops: str | None, **flags: Any) -> None:
     run_plan(place, stops, flags)
 
 
-@main.command()
+@main.command(refuses=("--from", "--keep", "--now"))
 @click.argument("place")
 @click.argument("file", metavar="PLAN")
 @click.option("--compare", is_flag=True, help="Plan the same stops too, and show both side by side.")
@@ -202,7 +213,7 @@ def solve(file: str, **flags: Any) -> None:
     run_solve(file, flags)
 
 
-@main.command()
+@main.command(refuses=("--vehicles",))
 @click.argument("source", metavar="FILE | PLACE")
 @click.argument("stops", required=False)
 @options.using(options.MODELS, options.SOLVING, options.LIST, options.TOUR, options.LIMITS, options.OFFLINE)
