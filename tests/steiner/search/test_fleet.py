@@ -13,6 +13,8 @@ from roadroute.steiner.search import fleet, layered, partition, price
 from roadroute.steiner.search.fleet import heuristic, proof
 from tests.steiner.brute import assert_exact, brute_force, make_graph, random_problem
 
+pytestmark = pytest.mark.slow
+
 
 def mixed_problem(seed, most_stops=7):
     """Any mix of the rules that a fleet takes."""
@@ -175,5 +177,6 @@ def test_ctrl_c_keeps_the_best_plan_reported():
 
     run = Run(listener=interrupt_soon)
     result = solve_problem(plane(80, 12, capacity=20), "auto", run)
-    assert seen == sorted(seen, reverse=True) and len(seen) <= 4  # each core hands over what it holds
+    # Each core hands over what it holds, and the other one may have had a report under way.
+    assert seen == sorted(seen, reverse=True) and len(seen) <= 5
     assert result.objective == pytest.approx(seen[-1])
