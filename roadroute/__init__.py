@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from roadroute.planning.plan import Plan
     from roadroute.stops.stop import Stop
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InfeasibleError",
     "InputError",

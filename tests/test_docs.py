@@ -16,6 +16,8 @@ from tests.line import run
 from tests.reference import ROOT
 from tests.standin import HELSINKI
 
+pytestmark = pytest.mark.slow
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "sample_maps" / "README.md"]
 BLOCK = re.compile(r"^```(\w[\w ]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 

@@ -14,6 +14,8 @@ from roadroute.stops.stop import Stop
 from tests.standin import StandIn, hit, rectangle, town
 from tests.test_loading import DEMO_STOPS, locate, outline, spot, street_map
 
+pytestmark = pytest.mark.slow
+
 CITY = [town("City", outline(*rectangle(-25_000, -25_000, 25_000, 25_000)))]
 TEN = [(0, 0), (6, 6), (0, 6), (6, 0), (1, 2), (2, 5), (3, 3), (4, 1), (5, 4), (3, 6)]  # in blocks of 500 m
 LETTERS = "bcdfghjklmnpqrstvwxz"

@@ -16,6 +16,8 @@ from roadroute.stops.priorities import parse_priority
 from roadroute.stops.reading import parse_stop
 from tests.addresses.gazetteers import boundary, house, matcher, point, road
 
+pytestmark = pytest.mark.slow
+
 RUNAWAY_S = 120  # for work of a few seconds
 LONGEST = 32_767  # characters in a spreadsheet's cell
 ODD = [*" ,.;:-/+#&()'\"%\n\t\0½²٣①–ßİ\u0301\u200b😀", "0", "1", "12", "007", "9" * 25, "1e999", "nan", "inf"]

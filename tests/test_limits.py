@@ -28,6 +28,8 @@ from roadroute.vroom.parsing import parse_request
 from tests.line import run
 from tests.reference import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def client():

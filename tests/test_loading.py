@@ -21,6 +21,8 @@ from roadroute.settings import Settings
 from roadroute.stops.stop import Stop
 from tests.standin import HELSINKI, StandIn, hit, rectangle, town
 
+pytestmark = pytest.mark.slow
+
 DEMO_STOPS = HELSINKI.with_name("helsinki_stops.csv")
 STEP = 1 / 111_195  # a metre in degrees, near the equator
 WEST = 30

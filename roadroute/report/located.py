@@ -1,4 +1,4 @@
-"""A located list: the doubts first, in files that `stops/located.py` reads back as the original list."""
+"""A located list: the doubts first, in files that `stops/saved_plans/` reads back as the original list."""
 
 import json
 import re

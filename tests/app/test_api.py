@@ -25,6 +25,8 @@ from roadroute.app.launch import DEMO, Launch
 from roadroute.app.server import make_app
 from roadroute.settings.demo import DEMO_STOPS
 
+pytestmark = pytest.mark.slow
+
 URL = "http://127.0.0.1:8765"
 MAP = DEMO_STOPS.with_name("helsinki.osm.pbf")
 AWKWARD = '<img src=x onerror=alert(1)> "Åsa" & Söhne/../{{7*7}} 東京'

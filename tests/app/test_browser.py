@@ -9,6 +9,8 @@ import pytest
 
 from tests.app.dispatcher import ROOT, Dispatcher, Server, middle
 
+pytestmark = pytest.mark.slow
+
 expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=30_000)
 

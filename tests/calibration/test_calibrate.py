@@ -20,6 +20,8 @@ from roadroute.streets.roads import attach
 from roadroute.streets.traffic import congestion
 from tests.streets.maps import at, town
 
+pytestmark = pytest.mark.slow
+
 MIDNIGHT = dt.datetime(2027, 7, 5, tzinfo=ZoneInfo("Europe/Zurich"))  # a Monday, where the tiny maps lie
 TRUTH = Settings(
     traffic="typical",

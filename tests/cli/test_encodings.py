@@ -11,6 +11,8 @@ import pytest
 import roadroute
 from tests.line import row, street, write_csv
 
+pytestmark = pytest.mark.slow
+
 TRIANGLE = (
     "NAME: Łódź\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 0 4\n"
 )

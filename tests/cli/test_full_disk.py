@@ -10,7 +10,10 @@ import pytest
 
 from tests.line import row, street, write_csv
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file sizes")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file sizes"),
+]
 
 SCRIPT = """
 import gc, json, resource, sys

@@ -12,6 +12,8 @@ from roadroute.stops.reading import read_stops
 from tests.line import run, run_json
 from tests.standin import HELSINKI
 
+pytestmark = pytest.mark.slow
+
 LIST = """name,address,reason,opens
 Depot,"Kaisaniemenkatu 2, Helsinki",=own,
 Church,"Lönnrotinkatu 6, Helsinki",,9:00

@@ -10,6 +10,8 @@ from tests.line import position, row, run, run_json, street, write_csv
 from tests.standin import HELSINKI, Reply, StandIn
 from tests.streets.maps import about
 
+pytestmark = pytest.mark.slow
+
 DEMO_STOPS = HELSINKI.with_name("helsinki_stops.csv")
 
 

@@ -16,6 +16,8 @@ from roadroute.settings.services import ServiceSettings
 from tests.reference import shared
 from tests.standin import HELSINKI, Reply, StandIn
 
+pytestmark = pytest.mark.slow
+
 BOX = Box(24.92, 60.155, 24.96, 60.185)
 NODES = [{"type": "node", "id": n, "lat": 60.17, "lon": 24.94 + n / 1000} for n in range(1, 6)]
 TINY = [

@@ -16,6 +16,8 @@ from roadroute.maps.graphs import from_osmnx, read_graphml
 from tests.reference import shared
 from tests.streets.maps import Map, Trip, about, at, block, bypass
 
+pytestmark = pytest.mark.slow
+
 ENDS = [(-100, 0), (300, 0)]
 
 

@@ -14,6 +14,8 @@ from roadroute.maps.sources import DownloadSource, FileSource
 from roadroute.settings import Settings
 from tests.standin import HELSINKI, Reply, StandIn, rectangle
 
+pytestmark = pytest.mark.slow
+
 BOX = Box(0, 0, 10, 10)
 STOPS = [{"lat": 60.1719, "lon": 24.9471}, {"lat": 60.1703, "lon": 24.9440}]
 BAY = shapely.Point(24.9460, 60.1772)

@@ -12,6 +12,8 @@ from tests.line import row, run, run_json, served, street, write_csv
 from tests.standin import HELSINKI
 from tests.streets.maps import Map, about
 
+pytestmark = pytest.mark.slow
+
 DEPOT = row("Depot", 100)
 RATES = {"cost_per_km": 1, "cost_per_hour": 36, "traffic": "free"}  # 100 m cost 0.10, and so do 10 s
 

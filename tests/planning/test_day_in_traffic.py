@@ -10,6 +10,8 @@ from roadroute.clock import format_clock
 from tests.line import row, run, street, write_csv
 from tests.standin import HELSINKI
 
+pytestmark = pytest.mark.slow
+
 ADDRESSES = {
     "Depot": "Mannerheimintie 5",
     "A": "Bulevardi 9",

@@ -13,6 +13,8 @@ from tests.line import position, row, street
 from tests.standin import StandIn
 from tests.streets.maps import Map, about, at
 
+pytestmark = pytest.mark.slow
+
 LISTS = [
     [position(0), position(500)],
     [position(0), (0.0, 0.0)],

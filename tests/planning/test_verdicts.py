@@ -18,6 +18,8 @@ from roadroute.stops.reading import read_stops
 from tests.line import write_csv
 from tests.streets.maps import Map, at
 
+pytestmark = pytest.mark.slow
+
 SEEDS = 120
 DOORS = [(0, 900), (1500, 0), (3000, 0), (1500, 300), (3000, 300), (3000, 900), (2200, 900), (-200, 0)]
 SHIFTS = [(22, 31), (20, 28), (23, 30), (6, 14), (4, 12), (8, 16), (13, 17), (14, 23), (16, 25)]

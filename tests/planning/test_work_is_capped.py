@@ -13,6 +13,8 @@ from roadroute.steiner.search.timing import Timing
 from tests.line import write_csv
 from tests.streets.maps import at, town
 
+pytestmark = pytest.mark.slow
+
 RULES = {"late_cost": 0.2, "breaks": ["30min 12:00-13:30", "45min after 4.5h"], "max_distance": "200km"}
 
 

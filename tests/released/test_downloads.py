@@ -15,6 +15,8 @@ from tests.line import run
 from tests.released.downloads import CHURCH, DEPOT, FARM, PLACES, ROUND
 from tests.released.surface import RELEASES, STORED, VALLEY, stored_json
 
+pytestmark = pytest.mark.slow
+
 each_case = pytest.mark.parametrize("case", PLACES)
 each_release = pytest.mark.parametrize("release", RELEASES)
 

@@ -16,6 +16,8 @@ from tests.released import app_day
 from tests.released.surface import ORDERS, PLACE, RELEASES, STOPS, STORED, TOWN, VALLEY, VANS, stored_json
 from tests.standin import StandIn
 
+pytestmark = pytest.mark.slow
+
 ERRANDS = STORED / "errands.csv"
 each_release = pytest.mark.parametrize("release", RELEASES)
 

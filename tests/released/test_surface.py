@@ -11,6 +11,8 @@ from tests.line import run
 from tests.released import app_day, surface
 from tests.released.surface import INSTANCE, RELEASES, STOPS, STORED, TOWN
 
+pytestmark = pytest.mark.slow
+
 RELEASED = {release: surface.stored_json(release, "surface.json") for release in RELEASES}
 MODELS = "auto scf scf-basic mcf ts1 ts2 classical stsptw tsp-dfj tsp-mtz tsp-ts tsp-scf tsp-mcf"
 

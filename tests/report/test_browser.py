@@ -14,6 +14,8 @@ from roadroute.settings.output import OutputSettings
 from tests.report import plans
 from tests.report.browser import Tab, find_leaflet
 
+pytestmark = pytest.mark.slow
+
 expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=30_000)
 

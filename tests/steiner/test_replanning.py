@@ -19,6 +19,8 @@ from tests.steiner import day_brute
 from tests.steiner.brute import random_graph
 from tests.steiner.day_brute import best_day, random_day, rank_of
 
+pytestmark = pytest.mark.slow
+
 
 def solve(problem):
     return solve_problem(problem, "auto", Run(solver="scip"))

@@ -21,6 +21,8 @@ from roadroute.steiner.scaling import Scale
 from tests.steiner.brute import brute_force, make_graph, random_problem
 from tests.steiner.day_brute import best_day, random_day, rank_of
 
+pytestmark = pytest.mark.slow
+
 KINDS = {
     "tour": ("auto", {"stops": 6, "direct": True}),
     "orienteering": ("auto", {"stops": 5, "prizes": True, "budget": True, "capacity": True}),

@@ -13,6 +13,8 @@ from roadroute.streets.network import build_network
 from tests.reference import shared
 from tests.streets.maps import Map, at, bypass, crossing
 
+pytestmark = pytest.mark.slow
+
 
 def faults_of(path, mode, legs, seed=0):
     raw, network = RawMap(path, mode), build_network(read_extract(path), RoadSettings(mode=mode))

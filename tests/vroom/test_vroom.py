@@ -13,6 +13,8 @@ from roadroute import InputError, solve_vroom
 from tests.line import position, run, street
 from tests.reference import ROOT
 
+pytestmark = pytest.mark.slow
+
 DURATIONS = [[100 * abs(i - j) for j in range(5)] for i in range(5)]
 MATRICES = {"car": {"durations": DURATIONS, "distances": [[10 * time for time in row] for row in DURATIONS]}}
 

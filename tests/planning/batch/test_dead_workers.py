@@ -17,6 +17,8 @@ from roadroute import Stop
 from tests.line import position, street
 from tests.streets.maps import about
 
+pytestmark = pytest.mark.slow
+
 
 class Fatal:
     """A cell that ends the process that unpickles it."""

@@ -17,6 +17,8 @@ from roadroute.stops.given_plans import read_plan
 from tests.line import position, row, run, street, write_csv
 from tests.streets.maps import Map, about, at
 
+pytestmark = pytest.mark.slow
+
 STORED = Path(__file__).parents[2] / "released" / "stored"
 DEPOT = row("Depot", 100)
 VANS = [{"name": "Ann", "capacity": 2}, {"name": "Bob", "capacity": 2}]

@@ -15,6 +15,8 @@ from roadroute.settings import Settings
 from roadroute.stops.reading import read_stops
 from tests.line import row, run, run_json, street, write_csv
 
+pytestmark = pytest.mark.slow
+
 DEPOT = row("Depot", 100)
 A, B, C = (row(name, east, service=10, demand=1) for name, east in zip("ABC", (500, 1000, 1500), strict=True))
 ROUND = [A | {"closes": "08:05"}, B | {"closes": "08:15"}, C]

@@ -18,6 +18,8 @@ from tests.reference import ROOT
 from tests.steiner.brute import assert_exact
 from tests.steiner.search.windows.cases import mixed_problem, town
 
+pytestmark = pytest.mark.slow
+
 _PREAMBLE = """
 import sys
 from pathlib import Path

@@ -10,6 +10,8 @@ import pytest
 
 import roadroute
 
+pytestmark = pytest.mark.slow
+
 SOURCES = {
     "constants": "import numpy\nUNITS = 1\nTENS = 10\nTABLE = numpy.array([100])",
     "callee": "from roadroute.steiner.jit.compiled import kernel\n@kernel\ndef thousands(): return 1000",

@@ -24,6 +24,7 @@ SHAPES = [
 ROUNDS = int(os.environ.get("ROADROUTE_TEST_ROUNDS", "1"))  # more for a deeper search
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.parametrize("solver", ["gurobi", "scip"]),
     pytest.mark.parametrize("reduce", [True, False]),
 ]

@@ -24,6 +24,8 @@ from roadroute.steiner.search.windows import proof
 from tests.steiner.brute import assert_exact, brute_force, random_problem
 from tests.steiner.models.cases import case, solved
 
+pytestmark = pytest.mark.slow
+
 ROUNDS = int(os.environ.get("ROADROUTE_TEST_ROUNDS", "1"))
 
 

@@ -9,6 +9,8 @@ from roadroute.steiner.paths.legs import Legs, TourLegs
 from roadroute.steiner.problem import Customer, Problem
 from tests.steiner.brute import make_graph
 
+pytestmark = pytest.mark.slow
+
 
 def sparse_graph(seed, size=120):
     """Not strongly connected, with ties, zero costs, loops and parallel arcs."""

@@ -14,6 +14,8 @@ from tests.steiner.brute import _all_paths, brute_force, make_graph, random_prob
 from tests.steiner.search.test_fleet import star
 from tests.steiner.search.windows.cases import mixed_problem
 
+pytestmark = pytest.mark.slow
+
 
 def points_of(problem):
     return [problem.depot, *(customer.node for customer in problem.customers), problem.end]

@@ -20,6 +20,8 @@ from roadroute.steiner.search.windows import ascent, proof, search
 from tests.steiner.day_brute import best_day
 from tests.steiner.random_days import random_day
 
+pytestmark = pytest.mark.slow
+
 
 def lone_days(seeds, *extra):
     """With their least costs. Half of them have windows that the stops share."""

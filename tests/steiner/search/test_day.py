@@ -13,6 +13,8 @@ from roadroute.steiner.search.fleet import heuristic
 from roadroute.steiner.search.incumbent import Incumbent
 from tests.steiner.day_brute import best_day, random_day, rank_of
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("seed", range(300))
 def test_any_mix_of_rules_is_solved_and_proven(seed):

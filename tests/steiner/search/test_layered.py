@@ -15,6 +15,8 @@ from roadroute.steiner.search.schedule import shortfall
 from tests.steiner.day_brute import best_day, random_day
 from tests.steiner.search.test_traffic import congested_day
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("draw", [random_day, congested_day])
 def test_no_bound_passes_the_best_day(draw):

@@ -22,6 +22,8 @@ from tests.steiner.brute import make_graph
 from tests.steiner.day_brute import best_day, random_day
 from tests.steiner.search.test_fleet import solve
 
+pytestmark = pytest.mark.slow
+
 SWEEP, TOWNS = 100, 10
 
 

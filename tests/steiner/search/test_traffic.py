@@ -17,6 +17,8 @@ from roadroute.steiner.search import day
 from roadroute.steiner.search.fleet import heuristic
 from tests.steiner.day_brute import best_day, random_day, rank_of
 
+pytestmark = pytest.mark.slow
+
 RUSH = Congestion((-math.inf, 10.0, 20.0, 100.0), (0.0, 2.0, 0.0, -1.0))
 
 

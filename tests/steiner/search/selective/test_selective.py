@@ -20,6 +20,8 @@ from roadroute.steiner.search.selective.exact.relaxation import SelectiveRelaxat
 from tests.reference import ROOT
 from tests.steiner.brute import assert_exact, brute_force, make_graph, random_problem
 
+pytestmark = pytest.mark.slow
+
 VARIANTS = [
     "prizes",
     "prizes budget",

@@ -21,6 +21,8 @@ from roadroute.steiner.search.selective.pruning import cycle_instance, pruned, u
 from roadroute.steiner.solvers import Mip, solve_lp
 from tests.steiner.brute import random_problem
 
+pytestmark = pytest.mark.slow
+
 KINDS = [
     {"prizes": True, "budget": True, "directed": False},
     {"prizes": True, "capacity": True, "directed": False, "end": "other"},

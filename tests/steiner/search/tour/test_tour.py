@@ -30,6 +30,8 @@ from roadroute.steiner.search.tour.heuristics.construction import (
 from tests.reference import shared
 from tests.steiner.brute import assert_exact, make_graph, random_problem
 
+pytestmark = pytest.mark.slow
+
 KINDS = ("asymmetric", "symmetric", "roads", "ties", "sparse", "tiny")
 
 

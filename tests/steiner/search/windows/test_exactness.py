@@ -19,6 +19,8 @@ from tests.reference import ROOT, shared
 from tests.steiner.brute import assert_exact, brute_force, make_graph, random_problem
 from tests.steiner.search.windows.cases import mixed_problem, street, town
 
+pytestmark = pytest.mark.slow
+
 
 def test_every_mix_of_rules_matches_brute_force():
     results = [assert_exact(mixed_problem(seed)) for seed in range(150)]

@@ -17,6 +17,8 @@ from roadroute.steiner.search.windows.penalties import Penalties
 from roadroute.steiner.search.windows.sweep import Sweeper
 from tests.steiner.search.windows.cases import all_tours, full_instance, mixed_instances, street
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def cases():
