@@ -14,6 +14,7 @@ import numpy as np
 from roadroute.clock import HOUR_S
 from roadroute.geo.sphere import distance_m
 from roadroute.loading import StreetMap
+from roadroute.planning.narrowing.nearest import SEARCHES_PER_S
 from roadroute.planning.networks import Hours, Networks, RoadRules, load_networks, rules_of
 from roadroute.planning.placing import Job
 from roadroute.planning.plan import Plan
@@ -64,7 +65,8 @@ def plan_in_hours(
         request, left_s = job.request, max(limit_s - spent_s[number], _LEAST_SHARE * limit_s)
         guessed = {p.end_s for p, v in zip(hours, request.vehicles, strict=True) if v.return_by_s == math.inf}
         if differ(number, hours, _longer(hours, {end_s: end_s for end_s in guessed}, 2)):
-            left_s *= 1 - _KEPT_BACK
+            paths_s = 2 * len(request.stops) / SEARCHES_PER_S  # cheapest and quickest, for a second plan
+            left_s *= 1 - max(_KEPT_BACK, min(paths_s / left_s, 0.5))
         if left_s == limit_s:
             return job
         settings = request.settings.model_copy(update={"time_limit": left_s})

@@ -16,7 +16,7 @@ from roadroute.steiner.problem import Problem
 from roadroute.steiner.result import Result, held_to, rank
 from roadroute.steiner.run import Run
 
-_SEARCHES_PER_S = 600  # from one point each, on a town's map
+SEARCHES_PER_S = 600  # from one point each, on a town's map
 _SHARES = 0.6, 0.5  # of the time that is left, for each attempt; the whole problem gets the rest
 
 
@@ -45,7 +45,7 @@ def nearest_vehicles(request: Request, parts: Sequence[RoadsPart]) -> dict[int, 
 def affords(run: Run, problem: Problem, share: float = 1.0) -> bool:
     """Whether this share of the time left is worth a further search, which first needs its shortest paths."""
     searches = len(problem.points) * len({vehicle.profile for vehicle in problem.fleet})
-    return share * run.remaining() * _SEARCHES_PER_S >= searches
+    return share * run.remaining() * SEARCHES_PER_S >= searches
 
 
 def solve_nearest_first(

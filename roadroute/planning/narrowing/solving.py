@@ -59,7 +59,8 @@ class StatedJob:
 
 def solve(stated: StatedJob, run: Run) -> Solved:
     problem, wider = stated.problem, stated.at_best
-    if wider and (wider is problem or not shortens_a_leg(problem, wider, run.share(_COMPARING_SHARE))):
+    comparable = wider is not problem and affords(run, problem, _COMPARING_SHARE)
+    if wider and comparable and not shortens_a_leg(problem, wider, run.share(_COMPARING_SHARE)):
         wider = problem
     clipped = stated.job.request.clipped
     streets = [_THROUGHOUT] * (wider is not problem) + [_CLIPPED] * clipped
